@@ -74,7 +74,9 @@ pub fn trials(
 impl Score {
     /// Scores pairs of a forecast and what was then measured.
     pub fn of(pairs: impl Iterator<Item = (Interval, f64)>, confidence: &Confidence) -> Self {
-        let whole = |(interval, measured): (Interval, f64)| Some([interval.lower?, interval.median?, interval.upper?, measured]);
+        let whole = |(interval, measured): (Interval, f64)| {
+            Some([interval.lower?, interval.median?, interval.upper?, measured])
+        };
         let rows: Vec<[f64; 4]> = pairs.filter_map(whole).collect();
         let mean = |of: &dyn Fn([f64; 4]) -> f64| {
             (!rows.is_empty()).then(|| rows.iter().map(|&row| of(row)).sum::<f64>() / rows.len() as f64)

@@ -11,7 +11,8 @@ const STEPS: usize = 16;
 /// The law asked for, or the one with the highest R² of those that never regain metal up to `horizon`.
 /// A law that regains metal is refused even when asked for: its life would be too long.
 pub fn choose(fits: &[Fit], asked: Option<Law>, first_age: f64, horizon: f64) -> Option<&Fit> {
-    let admissible = |fit: &&Fit| fit.has_band() && asked.is_none_or(|law| law == fit.law) && !regains(fit, first_age, horizon);
+    let admissible =
+        |fit: &&Fit| fit.has_band() && asked.is_none_or(|law| law == fit.law) && !regains(fit, first_age, horizon);
     let score = |fit: &Fit| fit.r_squared.unwrap_or(0.0);
     // Of laws that fit equally well, the simpler stands first and is kept.
     fits.iter().filter(admissible).reduce(|best, fit| if score(fit) > score(best) + 1e-12 { fit } else { best })
@@ -50,7 +51,8 @@ pub fn residual_life(fit: &Fit, limit: f64, age: f64, horizon: f64, confidence: 
         let band = fit.band(now);
         for (life, side) in lives.iter_mut().zip([-1.0, 0.0, 1.0]) {
             if life.is_none() && margin(band, side) <= 0.0 {
-                *life = Some(root_between(|at| margin(fit.band(at), side), earlier, now, 1e-6).unwrap_or(earlier) - age);
+                *life =
+                    Some(root_between(|at| margin(fit.band(at), side), earlier, now, 1e-6).unwrap_or(earlier) - age);
             }
         }
         if lives[2].is_some() {

@@ -57,7 +57,9 @@ fn blend(group: &[Series], prior: f64, prior_count: f64) -> f64 {
         for [a, b, c] in series.surveys.array_windows().filter(|[a, _, c]| c.age > a.age) {
             let share = (b.age - a.age) / (c.age - a.age);
             let chord = a.thickness + share * (c.thickness - a.thickness);
-            misses.push((b.thickness - chord).abs() / (1.0 + share.powi(2) + (1.0 - share).powi(2)).sqrt() / size(series));
+            misses.push(
+                (b.thickness - chord).abs() / (1.0 + share.powi(2) + (1.0 - share).powi(2)).sqrt() / size(series),
+            );
         }
     }
     let share = misses.len() as f64 / (misses.len() as f64 + prior_count);
@@ -100,7 +102,8 @@ fn signs_of(series: &Series, scatter: f64) -> Signs {
         surveys[from..].iter().all(|later| later.thickness > thickness(from - 1) + beyond_scatter && !later.confirmed)
     };
     // Three surveys that agree outvote a single one before them.
-    let grown_from = (1..surveys.len()).find(|&at| stays_thicker(at) && !is_dip(at - 1) && (at > 1 || surveys.len() < 4));
+    let grown_from =
+        (1..surveys.len()).find(|&at| stays_thicker(at) && !is_dip(at - 1) && (at > 1 || surveys.len() < 4));
     let kept = &surveys[..grown_from.unwrap_or(surveys.len())];
     let least_fall = (3.5 * between_two).max(0.05 * wall);
     Signs { growth, grown_from, dip, sudden_loss: sudden_loss(kept, least_fall), shared_loss: false }
@@ -145,7 +148,8 @@ mod tests {
     use super::*;
 
     fn series(thicknesses: &[f64]) -> Series {
-        let surveys = thicknesses.iter().zip(0..).map(|(&thickness, step)| Survey::new(4.0 * f64::from(step), thickness));
+        let surveys =
+            thicknesses.iter().zip(0..).map(|(&thickness, step)| Survey::new(4.0 * f64::from(step), thickness));
         Series::new(0, surveys.collect(), Some(9.5), false).unwrap()
     }
 

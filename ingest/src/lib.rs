@@ -1,0 +1,40 @@
+//! Reads thickness surveys from the spreadsheets that inspectors keep, into one checked table.
+//!
+//! Each file goes through five steps, each a module:
+//!
+//! 1. `cells`: any format becomes sheets of filled cells.
+//! 2. `header`: the tables on a sheet are found, and their columns labelled from `vocabulary.toml`.
+//! 3. `layout`: which columns are readings, of which place, on which date and in which unit.
+//! 4. `values`: the rows become readings, each with its cell.
+//! 5. `checks`: names are unified, and duplicates and impossible readings are marked.
+
+mod account;
+mod calendar;
+mod cells;
+mod checks;
+mod context;
+mod dates;
+mod error;
+mod header;
+mod label;
+mod layout;
+pub mod limits;
+mod mapping;
+mod names;
+mod numbers;
+mod pipeline;
+mod plain;
+mod readings;
+mod values;
+mod vocabulary;
+
+pub use account::{ColumnUse, SheetAccount, Skipped};
+pub use cells::File;
+pub use checks::Ruling;
+pub use dates::{DateOrder, parse_plain as parse_date};
+pub use error::{Error, Notice};
+pub use mapping::{Columns, Mapping};
+pub use names::key as name_key;
+pub use pipeline::{Options, read};
+pub use plain::{PlainRow, PlainTable, read_columns};
+pub use readings::{NameId, Reading, Readings, Status, Values, to_parquet};

@@ -83,7 +83,8 @@ fn round(group: &mut Group, variances: &Variances, curves: &[f64], seek_blunders
         let unusual = weigh_rate(place, information, score, ordinary, rate);
         let variance = 1.0 / (information + 1.0 / place.spread);
         old_departure = place.shift + score * variance;
-        place.pace = 0.7 * ((rate + old_departure).max(0.0).powi(2) + variance + shared.rate.variance) + 0.3 * group.pace;
+        place.pace =
+            0.7 * ((rate + old_departure).max(0.0).powi(2) + variance + shared.rate.variance) + 0.3 * group.pace;
         lesson.departures += (1.0 - 0.7 * unusual) * (score * variance).powi(2).min(9.0 * group.spread + group.pace);
         lesson.count += information * variance;
     }
@@ -115,7 +116,8 @@ fn weigh_rate(place: &mut Place, information: f64, score: f64, spread: f64, rate
     // Rates are skewed: the faster a place wears, the wider its prior.
     let departure = score / (information + 1.0 / spread);
     let ordinary = spread * (1.0 + 0.5 * departure / (rate + spread.sqrt() / 2.0)).clamp(0.75, 1.6).powi(2);
-    let (odds, wide) = if score > 0.0 { (HOT_ODDS, 9.0 * spread + 2.0 * rate * rate) } else { (COLD_ODDS, 4.0 * spread) };
+    let (odds, wide) =
+        if score > 0.0 { (HOT_ODDS, 9.0 * spread + 2.0 * rate * rate) } else { (COLD_ODDS, 4.0 * spread) };
     let wide = wide.max(if score > 0.0 { (score / (information + 1.0 / wide)).powi(2) } else { ordinary });
     let kept = |variance: f64| 1.0 / (1.0 + information * variance);
     let gain = score * score * (wide * kept(wide) - ordinary * kept(ordinary)) / 2.0;
@@ -131,7 +133,13 @@ fn probability(odds: f64, log_ratio: f64) -> f64 {
 
 /// For each visit, a pull and a precision: pull/precision is its distance from what all the rest of the
 /// group predicts of it, and 1/precision is the variance of that distance.
-fn left_out(place: &Place, own: &Own<f64>, weights: &[f64], shared: &Shared<f64>, loadings: &mut [f64]) -> Vec<(f64, f64)> {
+fn left_out(
+    place: &Place,
+    own: &Own<f64>,
+    weights: &[f64],
+    shared: &Shared<f64>,
+    loadings: &mut [f64],
+) -> Vec<(f64, f64)> {
     let (fitted, count) = (own.solve(own.right), place.visits.len());
     let one = |index: usize| {
         let reach = own.solve(own.weighted[index]);
@@ -159,7 +167,8 @@ fn weigh_blunders(place: &mut Place, misses: &[(f64, f64)]) {
     for (at, (visit, (square, variance))) in place.visits.iter_mut().zip(distances).enumerate() {
         if !visit.fixed && (worst == Some(at) || visit.odd > 0.0) {
             let wide = (25.0 * variance).max(2.0 * square);
-            visit.odd = probability(BLUNDER_ODDS * (variance / wide).sqrt(), square * (1.0 / variance - 1.0 / wide) / 2.0);
+            visit.odd =
+                probability(BLUNDER_ODDS * (variance / wide).sqrt(), square * (1.0 / variance - 1.0 / wide) / 2.0);
             visit.extra = 1.0 / ((1.0 - visit.odd) / variance + visit.odd / wide) - variance;
         }
     }

@@ -59,7 +59,8 @@ impl Setting {
         let variance = variances.for_wall(group.wall);
         let size = group.campaigns.len();
         let walk = variance[Sd::SharedWander as usize] * group.pace * DECADE;
-        let mut offsets: Vec<f64> = (0..size * size).map(|at| walk * group.campaigns[(at / size).min(at % size)]).collect();
+        let mut offsets: Vec<f64> =
+            (0..size * size).map(|at| walk * group.campaigns[(at / size).min(at % size)]).collect();
         offsets.iter_mut().step_by(size + 1).for_each(|cell| *cell += variance[Sd::Offset as usize]);
         let log_determinant = invert(&mut offsets, size) + libm::log(variance[Sd::MillShared as usize]);
         let weights = group.places.iter().map(|place| Weights::new(group, place, &variance)).collect();
@@ -133,10 +134,12 @@ impl<R: Real> Own<R> {
         }
         self.precision = [weights.wall, 1.0 / place.spread];
         let [of_wall, of_rate] = self.precision;
-        let determinant = (level * slope - mixed * mixed).at_least(0.0) + level * of_rate + slope * of_wall + of_wall * of_rate;
+        let determinant =
+            (level * slope - mixed * mixed).at_least(0.0) + level * of_rate + slope * of_wall + of_wall * of_rate;
         let inverse = determinant.recip();
         self.normal = [[level, mixed], [mixed, slope]];
-        self.covariance = [[(slope + of_rate) * inverse, -mixed * inverse], [-mixed * inverse, (level + of_wall) * inverse]];
+        self.covariance =
+            [[(slope + of_rate) * inverse, -mixed * inverse], [-mixed * inverse, (level + of_wall) * inverse]];
         (self.right, self.squares, self.determinant) = (right, squares, determinant / (of_wall * of_rate));
     }
 

@@ -41,7 +41,8 @@ pub fn outlooks<T>(group: &Group, variances: &Variances, mut read: impl FnMut(us
     families.sort_by(|a, b| b.1.total_cmp(&a.1));
     // The variances are estimates: widen as Student's law would.
     let widening = 1.0 + 2.5 / (5.0 + group.freedom + variances.freedom.min(30.0));
-    let mut work = Work { own: Own::empty(), loadings: [vec![PerShape::ZERO; shared.size], vec![PerShape::ZERO; shared.size]] };
+    let mut work =
+        Work { own: Own::empty(), loadings: [vec![PerShape::ZERO; shared.size], vec![PerShape::ZERO; shared.size]] };
     let rate_known = (shared.information * weights).sum() * group.pace > 2.0;
     let one = |(index, place): (usize, &Place)| {
         let (mut moments, common) = PerShape::vectorised(
@@ -49,7 +50,8 @@ pub fn outlooks<T>(group: &Group, variances: &Variances, mut read: impl FnMut(us
             || work.moments(group, &setting, &shared, index),
         );
         moments.widen(widening);
-        let from_neighbours = (work.own.covariance[1][1] * weights).sum() > 0.8 * place.spread && group.places.len() > 1;
+        let from_neighbours =
+            (work.own.covariance[1][1] * weights).sum() > 0.8 * place.spread && group.places.len() > 1;
         let last = &place.visits[place.visits.len() - 1];
         let gauge = group.gauge(last, &setting.variance);
         let mut outlook = Outlook {
@@ -88,7 +90,13 @@ impl Work {
     /// The moments of a place's true wall at its last visit and of its rate; and the part of their
     /// covariance that comes from the shared unknowns.
     #[inline(always)]
-    fn moments(&mut self, group: &Group, setting: &Setting, shared: &Shared<PerShape>, index: usize) -> (Moments, [PerShape; 3]) {
+    fn moments(
+        &mut self,
+        group: &Group,
+        setting: &Setting,
+        shared: &Shared<PerShape>,
+        index: usize,
+    ) -> (Moments, [PerShape; 3]) {
         let (place, variance) = (&group.places[index], &setting.variance);
         self.own.load(place, &setting.weights[index], &group.curves);
         let last = place.visits.len() - 1;
@@ -184,35 +192,46 @@ fn keep_positive(moments: &mut Moments, own_variance: PerShape) {
 fn add_doubts(outlook: &mut Outlook, place: &Place, reading_variance: f64) {
     let (series, visits, moments) = (place.series, &place.visits, outlook.moments);
     let mean = |values: PerShape| (values * outlook.weights).sum();
-    let (level, level_variance, rate) = (mean(moments.level), mean(moments.level_variance), mean(moments.rate * STARTED));
+    let (level, level_variance, rate) =
+        (mean(moments.level), mean(moments.level_variance), mean(moments.rate * STARTED));
     let rate_variance = mean(moments.rate_variance * STARTED).max(1e-18);
     let last = visits[visits.len() - 1];
     let measured = place.base + last.value;
     // Each doubt is a weight, a level with its variance, and a rate with its variance.
     let (mut other_level, mut other_pace) = (None, None);
-    let at_pace = |weight: f64, level: (f64, f64), pace: f64| Some((weight, level, (pace.max(rate), (0.35 * pace).powi(2) + rate_variance)));
+    let at_pace = |weight: f64, level: (f64, f64), pace: f64| {
+        Some((weight, level, (pace.max(rate), (0.35 * pace).powi(2) + rate_variance)))
+    };
     if measured < level && last.odd > 0.0 {
         let earlier = visits.iter().rev().find(|visit| last.age - visit.age > 0.5);
         let fall = earlier.map_or(0.0, |earlier| (earlier.value - last.value) / (last.age - earlier.age));
         let confirmed = series.surveys[..place.signs.grown_from.unwrap_or(series.surveys.len())].last();
-        let belief = last.odd * if confirmed.is_some_and(|survey| survey.confirmed) { 0.999 / (STEPPED + FALLING) } else { 1.0 };
+        let belief =
+            last.odd * if confirmed.is_some_and(|survey| survey.confirmed) { 0.999 / (STEPPED + FALLING) } else { 1.0 };
         other_level = Some((STEPPED * belief, (measured, reading_variance), (rate, rate_variance)));
         other_pace = at_pace(FALLING * belief, (measured, reading_variance), fall);
         outlook.sudden_loss = last.odd > 0.9;
     } else if place.step.is_some() {
-        other_pace = at_pace(RECURS, (level, level_variance), (visits[0].value - last.value) / (last.age - visits[0].age).max(0.5));
+        other_pace = at_pace(
+            RECURS,
+            (level, level_variance),
+            (visits[0].value - last.value) / (last.age - visits[0].age).max(0.5),
+        );
     } else if let (1, false, Some(nominal)) = (visits.len(), series.age_known, series.nominal) {
         // The loss from nominal took an unknown time. Fifteen years is a short service.
-        other_pace = at_pace(RECURS, (level, level_variance), (nominal - measured) / 15.0).filter(|doubt| doubt.2.0 > rate);
+        other_pace =
+            at_pace(RECURS, (level, level_variance), (nominal - measured) / 15.0).filter(|doubt| doubt.2.0 > rate);
     }
     if let (None, Some(dip)) = (other_level, place.signs.dip) {
         let (survey, later) = (series.surveys[dip], (series.surveys.len() - 1 - dip) as f64);
         let since = last.age - place.last_age + series.last().age - survey.age;
         let thinned = survey.thickness - rate * since.max(0.0);
-        other_level = Some((DIP_WAS_RIGHT / (later * later), (thinned, reading_variance), (rate, rate_variance))).filter(|_| thinned < level);
+        other_level = Some((DIP_WAS_RIGHT / (later * later), (thinned, reading_variance), (rate, rate_variance)))
+            .filter(|_| thinned < level);
     }
     let doubts = [(OTHER_LEVEL, other_level), (OTHER_PACE, other_pace)];
-    outlook.weights = outlook.weights * (1.0 - doubts.iter().filter_map(|doubt| doubt.1).map(|doubt| doubt.0).sum::<f64>());
+    outlook.weights =
+        outlook.weights * (1.0 - doubts.iter().filter_map(|doubt| doubt.1).map(|doubt| doubt.0).sum::<f64>());
     for (lane, (weight, level, rate)) in doubts.into_iter().filter_map(|(lane, doubt)| Some((lane, doubt?))) {
         outlook.weights.0[lane] = weight;
         outlook.moments.set(lane, level, rate);

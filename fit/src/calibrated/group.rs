@@ -79,8 +79,11 @@ impl<'a> Group<'a> {
         let starts = campaign_starts(&times);
         // Metal of unknown age had some service before its first survey, and shapes depend on that.
         let before = ((times[times.len() - 1] - times[0]) / 2.0).clamp(5.0, 10.0);
-        let clock = |series: &Series, survey: &Survey| if series.age_known { survey.age } else { survey.time - times[0] + before };
-        let mut places: Vec<Place> = members.clone().map(|(series, signs)| Place::new(series, signs, &clock, &starts)).collect();
+        let clock = |series: &Series, survey: &Survey| {
+            if series.age_known { survey.age } else { survey.time - times[0] + before }
+        };
+        let mut places: Vec<Place> =
+            members.clone().map(|(series, signs)| Place::new(series, signs, &clock, &starts)).collect();
         let ages = distinct(places.iter().flat_map(|place| &place.visits).map(|visit| visit.age));
         let last_age = ages[ages.len() - 1].max(1.0);
         let from_new = all().any(|series| series.anchor().is_some()) || ages[0] > 0.95 * ages[ages.len() - 1];

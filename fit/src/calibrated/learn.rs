@@ -40,7 +40,8 @@ pub fn variances(fleet: &[Series], signs: &[Signs], groups: &[Range<usize>], sta
             lesson
         };
         let lessons: Vec<Lesson> = sample.par_iter_mut().map(refine).collect();
-        let (departures, count) = lessons.iter().fold((0.0, 0.0), |sum, one| (sum.0 + one.departures, sum.1 + one.count));
+        let (departures, count) =
+            lessons.iter().fold((0.0, 0.0), |sum, one| (sum.0 + one.departures, sum.1 + one.count));
         let expected = SPREAD_PRIOR_COUNT * RATE_COV_PRIOR.powi(2);
         variances.rate_cov = ((expected + departures) / (SPREAD_PRIOR_COUNT + count)).sqrt().clamp(0.15, 1.5);
         for which in (0..COUNT).filter(|&which| walls_differ || which != Sd::WallExponent as usize) {
@@ -82,7 +83,8 @@ fn improve(variances: &mut Variances, sample: &[Group], which: usize) {
 
 /// Expectation-maximisation of the weights of the shapes, and of the law of the components' rates.
 fn learn_shapes_and_rates(variances: &mut Variances, sample: &[Group]) {
-    let solved: Vec<_> = sample.par_iter().map(|group| solve(group, variances)).map(|s| (s.log_evidence, s.rate)).collect();
+    let solved: Vec<_> =
+        sample.par_iter().map(|group| solve(group, variances)).map(|s| (s.log_evidence, s.rate)).collect();
     let count = sample.len() as f64;
     // A component must not be its own prior, so a few of them teach little and a lone one nothing.
     let taught = (count - 1.0).max(0.0) / count.max(1.0);

@@ -43,7 +43,8 @@ impl Moments {
     pub fn set(&mut self, lane: usize, level: (f64, f64), rate: (f64, f64)) {
         (self.level.0[lane], self.level_variance.0[lane]) = level;
         (self.rate.0[lane], self.rate_variance.0[lane]) = rate;
-        (self.covariance.0[lane], self.rate_third.0[lane]) = (0.0, 3.0 * rate.1 * rate.1 / (rate.0 + rate.1.sqrt() / 2.0));
+        (self.covariance.0[lane], self.rate_third.0[lane]) =
+            (0.0, 3.0 * rate.1 * rate.1 / (rate.0 + rate.1.sqrt() / 2.0));
     }
 }
 
@@ -106,7 +107,8 @@ impl Outlook {
                 let variance = m.level_variance + rise * (rise * rate_variance - m.covariance * 2.0) + added;
                 let variance = variance.at_least(m.level_variance * 0.05);
                 let sd = variance.sqrt();
-                let third = m.rate_third + m.rate * change * (m.rate.squared() * (3.0 * change) + m.rate_variance * 6.0);
+                let third =
+                    m.rate_third + m.rate * change * (m.rate.squared() * (3.0 * change) + m.rate_variance * 6.0);
                 // The level moves with the rate, and so adds to the rate's lever on the thickness.
                 let lever = (rise - m.covariance / m.rate_variance).at_least(0.0) / sd;
                 let skewness = (third * lever.cubed()).at_least(0.003).at_most(14.0);
@@ -126,7 +128,8 @@ impl Outlook {
         let mut bounds = confidence.probabilities().map(|probability| spread.quantile(normal::quantile(probability)));
         if years > 0.0 && bounds[2] > (self.moments.level * self.weights).sum() {
             // Metal is never regained.
-            bounds[2] = bounds[2].min(self.spread(0.0, of_reading).quantile(normal::quantile(confidence.probabilities()[2])));
+            bounds[2] =
+                bounds[2].min(self.spread(0.0, of_reading).quantile(normal::quantile(confidence.probabilities()[2])));
         }
         bounds.map(|bound| bound.min(bounds[2]).max(0.0)).map(|bound| bound.is_finite().then_some(bound)).into()
     }
@@ -153,7 +156,9 @@ impl Outlook {
         let rise = self.shapes.at(age) - self.curve_then;
         let between = (spread.mean - (spread.mean * self.weights).sum()).squared();
         let drift = self.moments.rate.squared() * self.rate_change(years)[1];
-        let shared = self.common[0] + rise * (rise * (self.common[2] + drift) - self.common[1] * 2.0) + self.level_wander[1] * years;
+        let shared = self.common[0]
+            + rise * (rise * (self.common[2] + drift) - self.common[1] * 2.0)
+            + self.level_wander[1] * years;
         let total = ((spread.sd.squared() + between) * self.weights).sum();
         (((shared + between) * self.weights).sum() / total).clamp(0.0, 1.0)
     }
@@ -170,7 +175,8 @@ impl Outlook {
         known.extend([start, to_axis(guess.max(0.0)).max(start).min(end), end].map(|axis| (axis, score(axis))));
         let mut bounds = [None; 3];
         for at in [1, 0, 2] {
-            bounds[at] = first_reaching(&mut known, normal::quantile(confidence.probabilities()[at]), score).map(from_axis);
+            bounds[at] =
+                first_reaching(&mut known, normal::quantile(confidence.probabilities()[at]), score).map(from_axis);
         }
         bounds.into()
     }
@@ -187,7 +193,10 @@ fn first_reaching(known: &mut Vec<(f64, f64)>, wanted: f64, function: impl Fn(f6
         let secant = |a: (f64, f64), b: (f64, f64)| a.0 + (wanted - a.1) * (b.0 - a.0) / (b.1 - a.1);
         let (near, outer) = if wanted - low.1 < high.1 - wanted { (low, at.wrapping_sub(2)) } else { (high, at + 1) };
         // The secant through the two points nearest the answer converges faster than the bracket's own.
-        let nearer = known.get(outer).filter(|outer| (outer.0 - near.0).abs() < high.0 - low.0).map(|&outer| secant(near, outer));
+        let nearer = known
+            .get(outer)
+            .filter(|outer| (outer.0 - near.0).abs() < high.0 - low.0)
+            .map(|&outer| secant(near, outer));
         let next = nearer.filter(|&next| low.0 < next && next < high.0).unwrap_or_else(|| secant(low, high));
         if high.0 - low.0 < 1e-6 || (near.1 - wanted).abs() < 2e-3 {
             return Some(next);
@@ -223,9 +232,11 @@ impl Spread {
         let (mut low, mut high, mut thickness, size) = PerShape::vectorised(
             #[inline(always)]
             || {
-                let each = self.mean - self.sd * ((self.log_sd * (self.log_sd * -0.5 - wanted)).exp() - 1.0) / self.skew;
+                let each =
+                    self.mean - self.sd * ((self.log_sd * (self.log_sd * -0.5 - wanted)).exp() - 1.0) / self.skew;
                 let counts = self.weights.above(1e-18);
-                let (lows, highs) = (PerShape::choose(counts, -each, f64::MIN), PerShape::choose(counts, each, f64::MIN));
+                let (lows, highs) =
+                    (PerShape::choose(counts, -each, f64::MIN), PerShape::choose(counts, each, f64::MIN));
                 let start = (PerShape::choose(counts, each, 0.0) * self.weights).sum();
                 (-lows.0[lows.greatest()], highs.0[highs.greatest()], start, self.sd.0[self.weights.greatest()])
             },

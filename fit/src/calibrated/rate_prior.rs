@@ -51,7 +51,8 @@ impl RatePrior {
                 None => (pointed, pointed.squared(), -12.0),
             };
             let shrink = (precision * variance + 1.0).recip();
-            let exponent = (score * (score * variance + mean * 2.0) - precision * mean * mean) * shrink * 0.5 + log_weight;
+            let exponent =
+                (score * (score * variance + mean * 2.0) - precision * mean * mean) * shrink * 0.5 + log_weight;
             top = top.at_least(exponent);
             *rung = [(mean + score * variance) * shrink, variance * shrink, exponent, shrink];
         }

@@ -86,7 +86,10 @@ impl Shapes {
     pub fn over(first_age: f64, last_age: f64) -> Self {
         let unscaled = Self { last_age, scale: 1.0.into() };
         let rise = (unscaled.at(last_age) - unscaled.at(first_age)).at_least(1e-9);
-        Self { last_age, scale: PerShape::choose(STARTED.above(0.5), PerShape::from(last_age - first_age) / rise, last_age) }
+        Self {
+            last_age,
+            scale: PerShape::choose(STARTED.above(0.5), PerShape::from(last_age - first_age) / rise, last_age),
+        }
     }
 
     pub fn last_age(&self) -> f64 {

@@ -91,7 +91,8 @@ impl Profile<'_> {
         let mut curve = self.curve.borrow_mut();
         curve.clear();
         curve.extend(self.x.iter().map(|&x| self.basis.curve(x, bend)));
-        let mean = if self.intercept.is_some() { 0.0 } else { curve.iter().map(|c| c.0).sum::<f64>() / curve.len() as f64 };
+        let mean =
+            if self.intercept.is_some() { 0.0 } else { curve.iter().map(|c| c.0).sum::<f64>() / curve.len() as f64 };
         let centre = self.centre();
         let pairs = || curve.iter().zip(self.y).map(|(&(value, slope), y)| (value - mean, slope, y - centre));
         let factor = pairs().map(|(f, _, y)| f * y).sum::<f64>() / pairs().map(|(f, ..)| f * f).sum::<f64>();

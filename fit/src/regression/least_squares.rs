@@ -57,7 +57,8 @@ impl Triangle {
 
     /// The length of `row` times this matrix.
     pub fn length(&self, row: &Row) -> f64 {
-        let products = self.cells.chunks_exact(self.size).map(|column| column.iter().zip(row).map(|(a, b)| a * b).sum());
+        let products =
+            self.cells.chunks_exact(self.size).map(|column| column.iter().zip(row).map(|(a, b)| a * b).sum());
         products.map(|product: f64| product * product).sum::<f64>().sqrt()
     }
 }

@@ -139,7 +139,8 @@ impl Fit {
         let factor = confidence.student_factor(freedom);
         let parameters: Vec<Parameter> = (names.iter().zip(form.reported()))
             .map(|(&name, (value, gradient))| {
-                let std_error = spread.as_ref().map(|spread| spread.length(&gradient)).filter(|e| (e * factor).is_finite());
+                let std_error =
+                    spread.as_ref().map(|spread| spread.length(&gradient)).filter(|e| (e * factor).is_finite());
                 let bound = |side: f64| std_error.map(|error| value + side * factor * error);
                 Parameter { name, value, std_error, lower: bound(-1.0), upper: bound(1.0) }
             })

@@ -1,0 +1,208 @@
+//! A sheet that holds only its filled cells, and each different value once.
+
+use crate::dates::{self, Written};
+use crate::label::Label;
+use crate::numbers::Measure;
+use crate::{Error, limits};
+use chrono::NaiveDate;
+use foldhash::HashMap;
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+#[derive(Debug)]
+pub enum Content {
+    Number(f64),
+    Date(NaiveDate),
+    Text(Box<str>),
+}
+
+/// A value, and what it has been found to mean. Each meaning is worked out once.
+#[derive(Debug)]
+pub struct Value {
+    pub content: Content,
+    pub measure: Measure,
+    label: OnceLock<Box<Label>>,
+    date: OnceLock<Option<Written>>,
+}
+
+impl Value {
+    pub fn text(&self) -> Cow<'_, str> {
+        match &self.content {
+            Content::Text(text) => Cow::Borrowed(text),
+            // Fifteen digits are what a spreadsheet shows.
+            Content::Number(number) => format!("{number:.14e}").parse().unwrap_or(*number).to_string().into(),
+            Content::Date(date) => date.to_string().into(),
+        }
+    }
+
+    /// What it means as a header.
+    pub fn label(&self) -> &Label {
+        self.label.get_or_init(|| Box::new(Label::of(&self.text())))
+    }
+
+    /// What it means in a column of dates.
+    pub fn date(&self, epoch_1904: bool) -> Option<Written> {
+        *self.date.get_or_init(|| match (&self.content, self.measure.plain()) {
+            (Content::Date(date), _) => Some(Written::Day(*date)),
+            (_, Some(number)) => dates::from_number(number, epoch_1904).or_else(|| dates::parse(&self.text())),
+            _ => dates::parse(&self.text()),
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Cell {
+    pub row: u32,
+    pub column: u32,
+    /// Index into the sheet's values.
+    pub value: u32,
+}
+
+/// The filled cells of one row, from left to right. There is at least one.
+#[derive(Debug, Clone, Copy)]
+pub struct Row<'a> {
+    pub cells: &'a [Cell],
+    values: &'a [Value],
+}
+
+impl<'a> Row<'a> {
+    /// From 0.
+    pub fn index(&self) -> u32 {
+        self.cells[0].row
+    }
+
+    pub fn id(&self, column: u32) -> Option<u32> {
+        let in_place = self.cells.get(column as usize).filter(|cell| cell.column == column);
+        let found = || self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|at| &self.cells[at]);
+        in_place.or_else(found).map(|cell| cell.value)
+    }
+
+    pub fn get(&self, column: u32) -> Option<&'a Value> {
+        self.id(column).map(|id| &self.values[id as usize])
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (u32, &'a Value)> + Clone + use<'a> {
+        let values = self.values;
+        self.cells.iter().map(move |cell| (cell.column, &values[cell.value as usize]))
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Sheet {
+    pub file: String,
+    /// `None` for a format that has no sheets.
+    pub name: Option<String>,
+    pub format: String,
+    pub hidden: bool,
+    pub epoch_1904: bool,
+    /// Commas separate the cells, so an unquoted decimal comma would split one.
+    pub comma_separated: bool,
+    pub values: Vec<Value>,
+    cells: Vec<Cell>,
+    starts: Vec<u32>,
+}
+
+impl Sheet {
+    /// The count of rows with a filled cell.
+    pub fn len(&self) -> usize {
+        self.starts.len().saturating_sub(1)
+    }
+
+    /// The `at`-th row that has a filled cell.
+    pub fn row(&self, at: usize) -> Row<'_> {
+        Row { cells: &self.cells[self.starts[at] as usize..self.starts[at + 1] as usize], values: &self.values }
+    }
+
+    pub fn rows(&self, range: std::ops::Range<usize>) -> impl DoubleEndedIterator<Item = Row<'_>> + Clone {
+        range.map(|at| self.row(at))
+    }
+
+    /// The file, and the sheet if it has a name.
+    pub fn place(&self) -> String {
+        self.name.as_ref().map_or_else(|| self.file.clone(), |name| format!("{} [{name}]", self.file))
+    }
+
+    pub fn place_of(&self, row: u32, column: u32) -> String {
+        format!("{} {}", self.place(), address(row, column))
+    }
+}
+
+pub fn column_letters(column: u32) -> String {
+    let last = char::from(b'A' + (column % 26) as u8);
+    if column < 26 { last.into() } else { format!("{}{last}", column_letters(column / 26 - 1)) }
+}
+
+pub fn column_index(letters: &str) -> Option<u32> {
+    let valid = (1..=3).contains(&letters.len()) && letters.bytes().all(|byte| byte.is_ascii_uppercase());
+    valid.then(|| letters.bytes().fold(0, |index, byte| index * 26 + u32::from(byte - b'A') + 1) - 1)
+}
+
+/// Such as `D7`, from indices that start at 0.
+pub fn address(row: u32, column: u32) -> String {
+    format!("{}{}", column_letters(column), u64::from(row) + 1)
+}
+
+pub struct Builder {
+    pub sheet: Sheet,
+    texts: HashMap<Box<str>, u32>,
+    /// By their bits, and whether they are dates.
+    numbers: HashMap<(u64, bool), u32>,
+}
+
+impl Builder {
+    pub fn new(file: &str, name: Option<&str>, format: &str) -> Self {
+        let sheet = Sheet { file: file.into(), name: name.map(Into::into), format: format.into(), ..Sheet::default() };
+        Self { sheet, texts: HashMap::default(), numbers: HashMap::default() }
+    }
+
+    pub fn text(&mut self, row: u32, column: u32, text: &str) -> Result<(), Error> {
+        let text =
+            text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\0' | '\u{1a}'));
+        if text.is_empty() {
+            return Ok(());
+        }
+        let value = self.texts.get(text).copied().unwrap_or_else(|| {
+            self.texts.insert(text.into(), self.sheet.values.len() as u32);
+            add(&mut self.sheet.values, Content::Text(text.into()), Measure::of(text))
+        });
+        self.push(Cell { row, column, value })
+    }
+
+    pub fn number(&mut self, row: u32, column: u32, number: f64) -> Result<(), Error> {
+        if !number.is_finite() {
+            return self.text(row, column, "#NUM!");
+        }
+        let new = || add(&mut self.sheet.values, Content::Number(number), Measure::Number(number));
+        let value = *self.numbers.entry((number.to_bits(), false)).or_insert_with(new);
+        self.push(Cell { row, column, value })
+    }
+
+    pub fn date(&mut self, row: u32, column: u32, date: NaiveDate) -> Result<(), Error> {
+        let new = || add(&mut self.sheet.values, Content::Date(date), Measure::Garbled);
+        let value = *self.numbers.entry((date.to_epoch_days() as u64, true)).or_insert_with(new);
+        self.push(Cell { row, column, value })
+    }
+
+    fn push(&mut self, cell: Cell) -> Result<(), Error> {
+        self.sheet.cells.push(cell);
+        if self.sheet.cells.len() > limits::MAX_CELLS { Err(limits::too_many_cells(&self.sheet.file)) } else { Ok(()) }
+    }
+
+    pub fn finish(self) -> Sheet {
+        let mut sheet = self.sheet;
+        if !sheet.cells.is_sorted_by_key(|cell| (cell.row, cell.column)) {
+            sheet.cells.sort_by_key(|cell| (cell.row, cell.column));
+        }
+        let ends = sheet.cells.chunk_by(|a, b| a.row == b.row).scan(0, |end, row| {
+            *end += row.len() as u32;
+            Some(*end)
+        });
+        sheet.starts = std::iter::once(0).chain(ends).collect();
+        sheet
+    }
+}
+
+fn add(values: &mut Vec<Value>, content: Content, measure: Measure) -> u32 {
+    values.push(Value { content, measure, label: OnceLock::new(), date: OnceLock::new() });
+    values.len() as u32 - 1
+}

@@ -1,0 +1,281 @@
+//! Step 5, checks: duplicates, the engineer's rulings, one name on two walls, and readings that cannot be.
+
+use crate::names::key;
+use crate::readings::{NameId, Reading, Readings, Status};
+use crate::{Error, Notice};
+use chrono::NaiveDate;
+
+/// Nominals within this share of each other are one wall, rounded two ways.
+const SAME_NOMINAL: f64 = 0.03;
+/// A reading over this multiple of the nominal is not of this wall.
+const FAR_THICKER: f64 = 1.6;
+/// A reading this many times another has lost or gained a decimal place, or changed its unit.
+const SLIPPED: f64 = 4.0;
+
+/// An engineer's decision about some readings. Those that match every field given are meant.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Ruling {
+    /// Vouch for them; otherwise leave them out.
+    pub confirm: bool,
+    pub reason: String,
+    /// Where the ruling is written, for messages.
+    pub place: String,
+    pub component: Option<String>,
+    pub location: Option<String>,
+    pub point: Option<String>,
+    pub date: Option<NaiveDate>,
+    pub age: Option<f64>,
+    pub file: Option<String>,
+    pub sheet: Option<String>,
+    pub cell: Option<String>,
+}
+
+pub fn run(all: &mut Readings, rulings: &[Ruling]) -> Result<(), Error> {
+    one_clock(all)?;
+    mark_duplicates(all);
+    rulings.iter().try_for_each(|ruling| apply(all, ruling))?;
+    let mut readings = std::mem::take(&mut all.readings);
+    let mut split = false;
+    for location in readings.chunk_by_mut(Reading::same_location) {
+        split |= split_walls(location, all);
+    }
+    for location in readings.chunk_by_mut(Reading::same_location) {
+        doubt_nominal(location, all);
+        mark_implausible(location, all);
+    }
+    all.readings = readings;
+    if split {
+        crate::names::unify(all);
+    }
+    Ok(())
+}
+
+/// The surveys of one location must be comparable: all dated, or all with ages.
+fn one_clock(all: &mut Readings) -> Result<(), Error> {
+    let has_time = |reading: &Reading| reading.date.is_some() || reading.age().is_some();
+    for location in all.locations() {
+        let undated = location.iter().find(|reading| reading.date.is_none());
+        let Some(odd) = undated.filter(|_| location.iter().any(|other| other.age().is_none())) else { continue };
+        let repeated =
+            location.windows(2).any(|pair| (pair[0].point, pair[0].column) == (pair[1].point, pair[1].column));
+        if repeated || location.iter().any(|other| has_time(other) || other.sheet != odd.sheet) {
+            let name = all.names.text(odd.location);
+            let problem = format!(
+                "location \"{name}\" is measured more than once, and this reading has no date to set it among the others"
+            );
+            return Err(Error::new(
+                all.source(odd),
+                problem,
+                "add a column headed \"date\" or \"age_years\", or give --map date=COLUMN or --map date=2019-05-31",
+            ));
+        }
+    }
+    if let Some(reading) = all.readings.iter().find(|reading| !has_time(reading)) {
+        let message = "no date was found for this survey, so no rate can be measured from it; give one with --map date=2019-05-31";
+        all.notices.push(Notice::new("no-date", all.sheets[reading.sheet as usize].place(), message));
+    }
+    Ok(())
+}
+
+/// Equal readings in one column are repeats. In another column, sheet or file they are the same ones again.
+fn mark_duplicates(all: &mut Readings) {
+    let same = |a: &Reading, b: &Reading| {
+        a.same_location(b) && a.time() == b.time() && a.point == b.point && a.thickness == b.thickness
+    };
+    let mut counts = vec![0usize; all.sheets.len()];
+    for equal in all.readings.chunk_by_mut(same).filter(|equal| equal.len() > 1) {
+        let (first, replaced) = ((equal[0].sheet, equal[0].column), equal.iter().any(|reading| reading.replaced));
+        equal[0].replaced = replaced;
+        for reading in equal.iter_mut().filter(|reading| (reading.sheet, reading.column) != first) {
+            reading.status = Status::Duplicate;
+            counts[reading.sheet as usize] += 1;
+        }
+    }
+    for (sheet, count) in all.sheets.iter().zip(counts).filter(|found| found.1 > 0) {
+        all.notices.push(Notice::new(
+            "duplicate-readings",
+            sheet.place(),
+            format!("{count} reading(s) are also given elsewhere, and count once"),
+        ));
+    }
+}
+
+fn apply(all: &mut Readings, ruling: &Ruling) -> Result<(), Error> {
+    let ids = |name: &Option<String>, is_location| {
+        let wanted = key(name.as_deref()?, is_location);
+        Some(
+            all.names
+                .texts
+                .iter()
+                .zip(0..)
+                .filter(|(text, _)| key(text, is_location) == wanted)
+                .map(|found| NameId(found.1))
+                .collect::<Vec<_>>(),
+        )
+    };
+    let wanted = [ids(&ruling.component, false), ids(&ruling.location, true), ids(&ruling.point, true)];
+    let matches = |reading: &Reading| {
+        let sheet = &all.sheets[reading.sheet as usize];
+        wanted
+            .iter()
+            .zip([reading.component, reading.location, reading.point])
+            .all(|(ids, id)| ids.as_ref().is_none_or(|ids| ids.contains(&id)))
+            && ruling.date.is_none_or(|date| reading.date == Some(date))
+            && ruling.age.is_none_or(|age| reading.age().is_some_and(|own| (own - age).abs() < 5e-3))
+            && ruling.file.as_ref().is_none_or(|file| file.ends_with(&sheet.file))
+            && ruling.sheet.as_ref().is_none_or(|name| sheet.sheet.as_ref() == Some(name))
+            && ruling.cell.as_ref().is_none_or(|cell| cell.eq_ignore_ascii_case(&reading.cell()))
+    };
+    let meant: Vec<usize> = (0..all.readings.len())
+        .filter(|&at| matches(&all.readings[at]) && all.readings[at].status != Status::Duplicate)
+        .collect();
+    if meant.is_empty() {
+        return Err(Error::new(
+            &ruling.place,
+            "no reading matches this entry",
+            "check its names and date against `remlife ingest --out`",
+        ));
+    }
+    let (status, code) =
+        if ruling.confirm { (Status::Confirmed, "reading-confirmed") } else { (Status::Excluded, "reading-excluded") };
+    for at in meant {
+        all.readings[at].status = status;
+        let reading = all.readings[at];
+        all.reasons.insert((reading.sheet, reading.row, reading.column), ruling.reason.clone());
+        let message = format!(
+            "{} mm at {} is {} in the study: {}",
+            shown(reading.thickness),
+            title(all, &reading),
+            status.name(),
+            ruling.reason
+        );
+        all.notices.push(Notice::new(code, all.source(&reading), message));
+    }
+    Ok(())
+}
+
+fn shown(length: f64) -> f64 {
+    (length * 1e3).round() / 1e3
+}
+
+fn title(all: &Readings, reading: &Reading) -> String {
+    [reading.component, reading.location].iter().filter_map(|&id| all.name(id)).collect::<Vec<_>>().join(" / ")
+}
+
+/// One name with two nominal walls is probably two places. The wall measured last keeps the name.
+fn split_walls(location: &mut [Reading], all: &mut Readings) -> bool {
+    let close = |a: f64, b: f64| (a - b).abs() <= SAME_NOMINAL * a.max(b);
+    // New metal may have another wall.
+    let start = location
+        .iter()
+        .rposition(|reading| reading.replaced)
+        .map_or(0, |at| location.partition_point(|r| r.time() < location[at].time()));
+    let location = &mut location[start..];
+    let latest = location[location.len() - 1].time();
+    let stated = || location.iter().filter_map(|reading| Some((reading.time(), reading.nominal()?)));
+    let Some(kept) = stated()
+        .filter(|found| found.0 == latest)
+        .map(|found| found.1)
+        .reduce(f64::min)
+        .or(stated().next_back().map(|found| found.1))
+    else {
+        return false;
+    };
+    let Some(other) = location.iter().find(|reading| reading.nominal().is_some_and(|own| !close(own, kept))).copied()
+    else {
+        return false;
+    };
+    let mut walls = vec![kept];
+    let name = all.names.text(other.location).to_string();
+    for reading in location.iter_mut() {
+        reading.nominal_conflict = true;
+        if let Some(own) = reading.nominal().filter(|&own| !close(own, kept)) {
+            let wall = walls.iter().copied().find(|&wall| close(wall, own)).unwrap_or(own);
+            walls.push(wall);
+            reading.location = all.names.id(&format!("{name} (nominal {} mm)", shown(wall)));
+        }
+    }
+    location.sort_by_key(|reading| reading.location != other.location);
+    let message = format!(
+        "{} has nominal walls of {} and {} mm, so it is assessed as two places. If it is one, correct the nominal or mark the replacement",
+        title(all, &other),
+        shown(kept),
+        shown(other.nominal)
+    );
+    all.notices.push(Notice::new("nominal-conflict", all.source(&other), message));
+    true
+}
+
+/// A nominal that none of the readings come near is the thing that is wrong.
+fn doubt_nominal(location: &mut [Reading], all: &mut Readings) {
+    let Some(last) = location.iter().rfind(|reading| reading.nominal().is_some()).copied() else { return };
+    let ratios = || {
+        location
+            .iter()
+            .filter(|reading| reading.status.is_used())
+            .map(|reading| reading.thickness / reading.nominal().unwrap_or(last.nominal))
+    };
+    let slipped_alone = ratios().count() == 1 && ratios().all(|ratio| ratio > SLIPPED);
+    if ratios().count() > 0
+        && (ratios().all(|ratio| ratio > 1.35) && !slipped_alone || ratios().all(|ratio| ratio < 0.06))
+    {
+        let message = format!(
+            "no reading at {} is near its nominal of {} mm, so the nominal is not used; check it and its unit",
+            title(all, &last),
+            shown(last.nominal)
+        );
+        all.notices.push(Notice::new("nominal-conflict", all.source(&last), message));
+        location.iter_mut().for_each(|reading| (reading.nominal, reading.nominal_conflict) = (f64::NAN, true));
+    }
+}
+
+fn mark_implausible(location: &mut [Reading], all: &mut Readings) {
+    let (thinnest, thickest) =
+        location.iter().fold((f64::MAX, 0.0f64), |(low, high), r| (low.min(r.thickness), high.max(r.thickness)));
+    let nominal = location.iter().rev().find_map(Reading::nominal);
+    if thickest < FAR_THICKER * thinnest.min(nominal.unwrap_or(f64::MAX)) {
+        return;
+    }
+    let mut used: Vec<f64> =
+        location.iter().filter(|reading| reading.status.is_used()).map(|reading| reading.thickness).collect();
+    used.sort_by(f64::total_cmp);
+    let Some(&typical) = used.get(used.len().saturating_sub(1) / 2) else { return };
+    for at in 0..location.len() {
+        let reading = location[at];
+        if reading.status != Status::Used {
+            continue;
+        }
+        let (value, is_used) = (reading.thickness, |other: &&Reading| other.status.is_used());
+        let before = location[..at].iter().rev().take(200).filter(is_used).find(|other| other.time() < reading.time());
+        let after = location[at + 1..].iter().take(200).filter(is_used).find(|other| other.time() > reading.time());
+        let too_thick = match reading.nominal().or(nominal) {
+            Some(nominal) => value > FAR_THICKER * nominal && value > 1.25 * typical.min(FAR_THICKER * nominal),
+            // With nothing before it, a thick reading may be the only sound one, unless it is ten times the next.
+            None if before.is_none() && after.is_some() => {
+                used.len() > 2
+                    && after.is_some_and(|next| (8.0..14.0).contains(&(value / next.thickness)))
+                    && value > SLIPPED * typical
+            }
+            None => value > SLIPPED * before.map_or(typical, |before| before.thickness) && !reading.replaced,
+        };
+        // A reading a tenth of its neighbours is a slip only if a later survey finds the wall there again.
+        let too_thin = after.is_some_and(|next| {
+            let agrees = before.map(|before| before.thickness).or(nominal).unwrap_or(typical);
+            (7.0..14.0).contains(&(next.thickness / value))
+                && next.thickness < 1.1 * agrees
+                && !next.replaced
+                && next.point == reading.point
+        });
+        if too_thick || too_thin {
+            location[at].status = Status::Implausible;
+            let why = if too_thick { "far thicker than this wall can be" } else { "a tenth of the surveys around it" };
+            let message = format!(
+                "{} mm at {} is {why}, and is left out. Correct it, or confirm it in a study",
+                shown(value),
+                title(all, &reading)
+            );
+            all.notices.push(Notice::new("implausible-reading", all.source(&reading), message));
+        }
+    }
+}

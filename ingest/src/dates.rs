@@ -1,0 +1,193 @@
+//! Dates as people and spreadsheets write them.
+
+use crate::vocabulary::VOCABULARY;
+use chrono::{Datelike, Days, NaiveDate};
+use std::ops::Range;
+
+/// Which comes first in a date such as 03/04/2015.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DateOrder {
+    Dmy,
+    Mdy,
+}
+
+/// What a text can mean as a date.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Written {
+    Day(NaiveDate),
+    /// A year or a month, taken at its first day so that nothing falls due later than it should.
+    Period(NaiveDate),
+    /// Day and month are numbers, and only this order makes a date of them.
+    Ordered(NaiveDate, DateOrder),
+    Either {
+        dmy: NaiveDate,
+        mdy: NaiveDate,
+        dotted: bool,
+    },
+}
+
+const YEARS: Range<u32> = 1850..2200;
+
+pub fn from_year(year: f64) -> Option<NaiveDate> {
+    let first = NaiveDate::from_ymd_opt(year as i32, 1, 1).filter(|_| YEARS.contains(&(year as u32)))?;
+    first.checked_add_days(Days::new((year.fract() * 365.0).round() as u64))
+}
+
+/// A number in a date column: a year, a spreadsheet's serial day, or yyyymmdd.
+pub fn from_number(number: f64, epoch_1904: bool) -> Option<Written> {
+    if let Some(year) = from_year(number) {
+        return Some(Written::Period(year));
+    }
+    if (10_000.0..110_000.0).contains(&number) {
+        let epoch =
+            if epoch_1904 { NaiveDate::from_ymd_opt(1904, 1, 1) } else { NaiveDate::from_ymd_opt(1899, 12, 30) };
+        return epoch?.checked_add_days(Days::new(number as u64)).map(Written::Day);
+    }
+    let digits = number as u32;
+    day(digits / 10_000, digits / 100 % 100, digits % 100).filter(|_| number.fract() == 0.0).map(Written::Day)
+}
+
+fn day(year: u32, month: u32, day: u32) -> Option<NaiveDate> {
+    NaiveDate::from_ymd_opt(year as i32, month, day).filter(|_| YEARS.contains(&year))
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Part {
+    /// A number and its count of digits.
+    Number(u32, usize),
+    Month(u32),
+    Word,
+}
+
+fn parts(text: &str) -> Vec<(Part, Range<usize>)> {
+    let (mut parts, mut rest) = (Vec::new(), text.char_indices().peekable());
+    while let Some((start, first)) = rest.find(|(_, c)| c.is_alphanumeric()) {
+        let same_kind = |c: char| c.is_alphanumeric() && c.is_ascii_digit() == first.is_ascii_digit();
+        while rest.next_if(|&(_, c)| same_kind(c)).is_some() {}
+        let range = start..rest.peek().map_or(text.len(), |next| next.0);
+        let word = text[range.clone()].to_lowercase();
+        let month =
+            || VOCABULARY.months.iter().zip(1..).find(|(names, _)| names.has(&word)).map(|found| Part::Month(found.1));
+        if !["st", "nd", "rd", "th", "of"].contains(&&word[..]) {
+            parts.push((
+                word.parse().ok().map(|n| Part::Number(n, word.len())).or_else(month).unwrap_or(Part::Word),
+                range,
+            ));
+        }
+    }
+    parts
+}
+
+/// The first date in a text, and where it stands. A whole date is preferred to a month or a year.
+pub fn find(text: &str) -> Option<(Written, Range<usize>)> {
+    if text.len() > 400 || !text.bytes().any(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let parts = parts(text);
+    [3, 2, 1].into_iter().find_map(|length| {
+        parts.windows(length).find_map(|window| {
+            let range = window[0].1.start..window[length - 1].1.end;
+            let gaps: Vec<&str> = window.windows(2).map(|pair| &text[pair[0].1.end..pair[1].1.start]).collect();
+            let kinds: Vec<Part> = window.iter().map(|part| part.0).collect();
+            Some((written(&kinds, &gaps)?, range))
+        })
+    })
+}
+
+fn written(parts: &[Part], gaps: &[&str]) -> Option<Written> {
+    use Part::{Month, Number};
+    // Surveys are in the past: a two-digit year from 50 on is of the last century.
+    let full = |year: u32, digits| if digits == 4 { year } else { year + if year < 50 { 2000 } else { 1900 } };
+    let evenly_joined =
+        || gaps.iter().all(|gap| gap.trim() == gaps[0].trim() && ["-", "/", ".", "_", ""].contains(&gap.trim()));
+    match *parts {
+        [Number(y, 4), Number(m, 1..=2), Number(d, 1..=2)] if evenly_joined() => day(y, m, d).map(Written::Day),
+        [Number(y, 4), Month(m), Number(d, 1..=2)] => day(y, m, d).map(Written::Day),
+        [Number(d, 1..=2), Month(m), Number(y, n @ (2 | 4))] | [Month(m), Number(d, 1..=2), Number(y, n @ (2 | 4))] => {
+            day(full(y, n), m, d).map(Written::Day)
+        }
+        [Number(a, 1..=2), Number(b, 1..=2), Number(y, n @ (2 | 4))]
+            if evenly_joined() && (n == 4 || gaps[0] != " ") =>
+        {
+            match (day(full(y, n), b, a), day(full(y, n), a, b)) {
+                (Some(dmy), Some(mdy)) if dmy == mdy => Some(Written::Day(dmy)),
+                (Some(dmy), Some(mdy)) => Some(Written::Either { dmy, mdy, dotted: gaps[0].trim() == "." }),
+                (Some(dmy), None) => Some(Written::Ordered(dmy, DateOrder::Dmy)),
+                (None, mdy) => mdy.map(|mdy| Written::Ordered(mdy, DateOrder::Mdy)),
+            }
+        }
+        [Month(m), Number(y, n @ (2 | 4))] | [Number(y, n @ 4), Month(m)] => day(full(y, n), m, 1).map(Written::Period),
+        [Number(y, 4), Number(m, 2)] | [Number(m, 1..=2), Number(y, 4)] if ["-", "/", "."].contains(&gaps[0]) => {
+            day(y, m, 1).map(Written::Period)
+        }
+        [Number(n, 8)] => day(n / 10_000, n / 100 % 100, n % 100).map(Written::Day),
+        [Number(y, 4)] if (1900..2100).contains(&y) => day(y, 1, 1).map(Written::Period),
+        _ => None,
+    }
+}
+
+/// A cell that is a date, perhaps with a time or a weekday. An impossible day is not taken for its month.
+pub fn parse(text: &str) -> Option<Written> {
+    let (written, range) = find(text)?;
+    let has_digit = |text: &str| text.bytes().any(|byte| byte.is_ascii_digit());
+    let (before, after) = (&text[..range.start], &text[range.end..]);
+    let rest_is_time = !has_digit(after) || (after.contains(':') && !matches!(written, Written::Period(_)));
+    (!has_digit(before) && rest_is_time).then_some(written)
+}
+
+/// A date that needs no order to be read, as in a study or on the command line.
+pub fn parse_plain(text: &str) -> Option<NaiveDate> {
+    parse(text)?.under(None)
+}
+
+impl Written {
+    /// The date, or `None` if it needs an order and there is none.
+    pub fn under(self, order: Option<DateOrder>) -> Option<NaiveDate> {
+        match self {
+            Self::Day(date) | Self::Period(date) | Self::Ordered(date, _) => Some(date),
+            Self::Either { dmy, mdy, .. } => order.map(|order| if order == DateOrder::Dmy { dmy } else { mdy }),
+        }
+    }
+}
+
+/// Whether swapping day and month would give another valid date.
+pub fn can_be_swapped(date: NaiveDate) -> bool {
+    date.day() <= 12 && date.day() != date.month()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_day_in_many_spellings() {
+        let expected = NaiveDate::from_ymd_opt(2009, 3, 17);
+        for text in [
+            "2009-03-17",
+            "2009/3/17",
+            "17.03.2009",
+            "03/17/09",
+            "17-Mar-09",
+            "March 17th, 2009",
+            "Tue, 17 Mar 2009",
+            "2009-03-17T07:00:00Z",
+            "3/17/2009 7:05 PM",
+            "17 марта 2009 г.",
+            "17 березня 2009",
+            "20090317",
+            "17MAR2009",
+        ] {
+            assert_eq!(parse_plain(text), expected, "{text}");
+        }
+        assert_eq!(from_number(39889.29, false).and_then(|date| date.under(None)), expected);
+        assert_eq!(from_number(38427.0, true).and_then(|date| date.under(None)), expected);
+    }
+
+    #[test]
+    fn what_is_not_one_date_is_not_guessed() {
+        for text in ["03/04/2015", "31/02/2015", "2015-13-45", "2015-02-30", "9.4", "soon"] {
+            assert_eq!(parse_plain(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! What stops a file from being read, and what is only worth saying.
+
+/// Input that cannot be read. It names the place and the mend.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{place}: {problem}")]
+#[non_exhaustive]
+pub struct Error {
+    /// A file, perhaps with a sheet and a cell.
+    pub place: String,
+    pub problem: String,
+    pub mend: String,
+}
+
+impl Error {
+    pub fn new(place: impl Into<String>, problem: impl Into<String>, mend: impl Into<String>) -> Self {
+        Self { place: place.into(), problem: problem.into(), mend: mend.into() }
+    }
+
+    pub(crate) fn damaged(file: &str, cause: impl std::fmt::Display) -> Self {
+        let problem = format!("the file is damaged or cut short ({cause})");
+        Self::new(file, problem, "open it in the program that made it, and save it again")
+    }
+}
+
+/// Something that was assumed, left out or doubted while reading.
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Notice {
+    pub code: &'static str,
+    pub message: String,
+    pub source: String,
+}
+
+impl Notice {
+    pub(crate) fn new(code: &'static str, source: impl Into<String>, message: impl Into<String>) -> Self {
+        Self { code, message: message.into(), source: source.into() }
+    }
+}

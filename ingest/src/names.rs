@@ -1,0 +1,198 @@
+//! One name for one place, and a component for sheets that name none.
+
+use crate::Notice;
+use crate::context::{date_in_name, stem};
+use crate::readings::{NameId, Reading, Readings};
+use crate::vocabulary::{VOCABULARY, words};
+use foldhash::{HashMap, HashSet};
+use std::cmp::Ordering;
+
+/// Surveys of one name within this many days, in two sheets, are of two places.
+const SAME_CAMPAIGN: f64 = 120.0;
+
+/// What is left of a name when spelling is set aside: `CML 7`, `cml-07` and `7` give the same.
+pub fn key(name: &str, is_location: bool) -> String {
+    let lower = name.trim().to_lowercase();
+    let lower =
+        lower.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(&lower);
+    let characters: Vec<char> = lower.chars().collect();
+    let is_gap = |c: char| c.is_whitespace() || "-_#№–—‑".contains(c);
+    let kind = |c: &char| (c.is_alphabetic(), c.is_ascii_digit(), is_gap(*c));
+    let runs: Vec<String> = characters.chunk_by(|a, b| kind(a) == kind(b)).map(String::from_iter).collect();
+    let mut parts: Vec<String> = Vec::new();
+    for (at, run) in runs.iter().enumerate() {
+        let after_point = at > 0 && [".", ","].contains(&&runs[at - 1][..]);
+        let after_word = at > 0 && runs[at - 1].starts_with(char::is_alphabetic);
+        let is_sign = run == "-" && (at == 0 || at + 1 == runs.len());
+        if run.starts_with(|c: char| c.is_ascii_digit())
+            && !(after_point && at > 1 && !runs[at - 2].starts_with(char::is_alphabetic))
+        {
+            parts.push(Some(run.trim_start_matches('0')).filter(|digits| !digits.is_empty()).unwrap_or("0").into());
+        } else if is_sign || !(run.starts_with(is_gap) || (run == "." && after_word)) {
+            parts.push(run.replace(',', "."));
+        }
+    }
+    let prefixes = parts.iter().take_while(|part| is_location && VOCABULARY.location_prefixes.has(part)).count();
+    let kept = if prefixes < parts.len() { &parts[prefixes..] } else { &parts[..] };
+    // Cyrillic letters that look like Latin ones are typed for each other.
+    let latin =
+        |c: char| "авекмнорстх".chars().zip("abekmhopctx".chars()).find(|pair| pair.0 == c).map_or(c, |pair| pair.1);
+    kept.join(" ").chars().map(latin).collect()
+}
+
+/// Orders names as people do, with 2 before 10.
+fn natural(a: &str, b: &str) -> Ordering {
+    fn runs(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
+        let mut decimals = false;
+        text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(move |run| {
+            let length = if run[0].is_ascii_digit() && !decimals { run.len() } else { usize::MAX };
+            decimals = run == b".";
+            (length, run)
+        })
+    }
+    runs(a).cmp(runs(b))
+}
+
+/// Gives every place its shortest spelling, and sorts the readings by place and time.
+pub fn unify(all: &mut Readings) {
+    let texts = all.names.texts.clone();
+    let mut order: Vec<usize> = (0..texts.len()).collect();
+    order.sort_unstable_by(|&a, &b| natural(&texts[a], &texts[b]));
+    let mut rank = vec![0u32; texts.len()];
+    order.iter().zip(0..).for_each(|(&id, place)| rank[id] = place);
+
+    let places: HashSet<(NameId, NameId)> =
+        all.readings.chunk_by(Reading::same_location).map(|run| (run[0].component, run[0].location)).collect();
+    let mut keys = crate::readings::Names::default();
+    let mut known: HashMap<(NameId, bool), NameId> = HashMap::default();
+    let mut key_of = |id: NameId, is_location| {
+        *known.entry((id, is_location)).or_insert_with(|| keys.id(&key(&texts[id.0 as usize], is_location)))
+    };
+    let preference = |id: &NameId| (texts[id.0 as usize].len(), rank[id.0 as usize]);
+    let (mut components, mut locations) =
+        (HashMap::<NameId, NameId>::default(), HashMap::<(NameId, NameId), NameId>::default());
+    for &(component, location) in &places {
+        let slots = [
+            (components.entry(key_of(component, false)).or_insert(component), component),
+            (locations.entry((key_of(component, false), key_of(location, true))).or_insert(location), location),
+        ];
+        slots.into_iter().for_each(|(slot, id)| *slot = std::cmp::min_by_key(*slot, id, preference));
+    }
+    let mut rename = |(component, location): (NameId, NameId)| {
+        (components[&key_of(component, false)], locations[&(key_of(component, false), key_of(location, true))])
+    };
+    let renamed: HashMap<_, _> =
+        places.iter().map(|&place| (place, rename(place))).filter(|(old, new)| old != new).collect();
+    let mut merged: Vec<String> =
+        (renamed.iter().flat_map(|(old, new)| [(old.0, new.0), (old.1, new.1)]).filter(|(old, new)| old != new))
+            .map(|(old, new)| format!("\"{}\" as \"{}\"", texts[old.0 as usize], texts[new.0 as usize]))
+            .collect();
+    merged.sort_unstable();
+    merged.dedup();
+    if !merged.is_empty() {
+        let more = if merged.len() > 8 { format!(", and {} more", merged.len() - 8) } else { String::new() };
+        let message =
+            format!("spellings of one name are read as one place: {}{more}", merged[..merged.len().min(8)].join(", "));
+        all.notices.push(Notice::new("names-merged", "", message));
+        for reading in &mut all.readings {
+            (reading.component, reading.location) = renamed
+                .get(&(reading.component, reading.location))
+                .copied()
+                .unwrap_or((reading.component, reading.location));
+        }
+        all.unreadable = all.unreadable.iter().map(|place| *renamed.get(place).unwrap_or(place)).collect();
+    }
+    let of = |id: NameId| rank[id.0 as usize];
+    rayon::slice::ParallelSliceMut::par_sort_unstable_by(&mut all.readings[..], |a, b| {
+        let by_place = (of(a.component), of(a.location)).cmp(&(of(b.component), of(b.location)));
+        let by_value = || of(a.point).cmp(&of(b.point)).then(a.thickness.total_cmp(&b.thickness));
+        by_place
+            .then_with(|| a.time().total_cmp(&b.time()))
+            .then_with(by_value)
+            .then_with(|| (a.sheet, a.column, a.row).cmp(&(b.sheet, b.column, b.row)))
+    });
+}
+
+/// A sheet's or file's name without its date, and whether that is more than words such as "Survey 2".
+fn own_name(name: &str) -> (String, bool) {
+    let mut rest = name.to_string();
+    if let Some((_, range)) = date_in_name(name) {
+        rest.replace_range(range, "");
+    }
+    let said = words(&rest);
+    let is_generic = VOCABULARY.generic.any_of(&said)
+        && said.iter().all(|word| VOCABULARY.generic.has(word) || word.parse::<u32>().is_ok());
+    let rest = rest.trim_matches(|c: char| c.is_whitespace() || "-_,()".contains(c));
+    (rest.into(), !is_generic && !rest.is_empty())
+}
+
+/// Where sheets or files have no component, decides whether each is a line of its own or another survey
+/// of the same places.
+pub fn name_components(all: &mut Readings) {
+    let nameless = || all.readings.iter().filter(|reading| reading.component == NameId::default());
+    let sheets: HashSet<u32> = nameless().map(|reading| reading.sheet).collect();
+    if sheets.len() < 2 {
+        return;
+    }
+    let name_of = |sheet: u32| {
+        let account = &all.sheets[sheet as usize];
+        let has_siblings =
+            sheets.iter().any(|&other| other != sheet && all.sheets[other as usize].file == account.file);
+        (own_name(account.sheet.as_deref().filter(|_| has_siblings).unwrap_or(stem(&account.file))), has_siblings)
+    };
+    let names: HashMap<u32, ((String, bool), bool)> = sheets.iter().map(|&sheet| (sheet, name_of(sheet))).collect();
+    // By location and sheet: the first and last time, and the values.
+    let mut spans: HashMap<NameId, Vec<(u32, f64, f64, Vec<(u64, u64)>)>> = HashMap::default();
+    for reading in nameless() {
+        let list = spans.entry(reading.location).or_default();
+        if list.last().is_none_or(|span| span.0 != reading.sheet) {
+            list.push((reading.sheet, f64::MAX, f64::MIN, Vec::new()));
+        }
+        let days = if reading.date.is_some() { reading.time() } else { reading.time() * remlife_units::DAYS_PER_YEAR };
+        if let Some(span) = list.last_mut() {
+            (span.1, span.2) = (span.1.min(days), span.2.max(days));
+            span.3.push((days.to_bits(), reading.thickness.to_bits()));
+        }
+    }
+    let (mut shared, mut clashes) = (0, 0);
+    for list in spans.values() {
+        for (at, a) in list.iter().enumerate().take(50) {
+            for b in list[..at].iter().filter(|b| names[&b.0].0.0 != names[&a.0].0.0) {
+                let overlap = a.1 < b.2 + SAME_CAMPAIGN && b.1 < a.2 + SAME_CAMPAIGN;
+                let is_copy = 2 * a.3.iter().filter(|value| b.3.contains(value)).count() > a.3.len().min(b.3.len());
+                (shared, clashes) = (shared + 1, clashes + usize::from(overlap && !is_copy));
+            }
+        }
+    }
+    let are_lines = names.values().all(|((_, is_name), has_siblings)| *is_name && *has_siblings);
+    let has_history = spans.values().flatten().any(|span| span.2 > span.1 + SAME_CAMPAIGN);
+    let look_like_tags = names.values().all(|((name, _), _)| name.contains(|c: char| c.is_ascii_digit()));
+    if 4 * clashes <= shared && !(are_lines && (shared == 0 || has_history || look_like_tags)) {
+        return;
+    }
+    let ids: HashMap<u32, NameId> = names.iter().map(|(&sheet, ((name, _), _))| (sheet, all.names.id(name))).collect();
+    for reading in all.readings.iter_mut().filter(|reading| reading.component == NameId::default()) {
+        if all.unreadable.contains(&(reading.component, reading.location)) {
+            all.unreadable.insert((ids[&reading.sheet], reading.location));
+        }
+        reading.component = ids[&reading.sheet];
+    }
+    let message = "no column names a component, so each sheet or file is taken as one, under its own name. If they are surveys of the same places, give --map component==NAME";
+    all.notices.push(Notice::new("component-from-name", "", message));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::key;
+
+    #[test]
+    fn spellings_merge_and_different_places_do_not() {
+        for same in ["CML 7", "cml-07", "TML#7", "No. 7", "7.0", "Точка 7"] {
+            assert_eq!(key(same, true), "7", "{same}");
+        }
+        assert_eq!(key("Р-101", false), key("p 101", false));
+        for (a, b) in [("1-1", "11"), ("1.1", "1.10"), ("1.01", "1.1"), ("-1", "1"), ("7A", "7"), ("A+", "A-")] {
+            assert_ne!(key(a, true), key(b, true), "{a} and {b}");
+        }
+    }
+}
