@@ -29,12 +29,11 @@ mod values;
 mod vocabulary;
 
 pub use account::{ColumnUse, SheetAccount, Skipped};
-pub use cells::File;
+pub use cells::{File, decode};
 pub use checks::Ruling;
 pub use dates::{DateOrder, parse_plain as parse_date};
 pub use error::{Error, Notice};
 pub use mapping::{Columns, Mapping};
-pub use names::key as name_key;
 pub use pipeline::{Options, read};
 pub use plain::{PlainRow, PlainTable, read_columns};
 pub use readings::{NameId, Reading, Readings, Status, Values, to_parquet};

@@ -34,3 +34,8 @@ pub fn read(file: File) -> Result<Vec<Sheet>, Error> {
         }
     }
 }
+
+/// A text file in any usual encoding, without its byte-order mark.
+pub fn decode(file: File) -> Result<String, Error> {
+    delimited::decode(file).map(|(text, _)| text.into_owned())
+}

@@ -1,0 +1,266 @@
+//! A whole study: its locations, then its members.
+
+use crate::document::{StudyError, nearest};
+use crate::history::{Fleet, Place, loosely};
+use crate::locations::Subject;
+use crate::members::{self, Setting};
+use crate::outside::Tables;
+use crate::result::{Assessment, Backtest, Location, Overview, Regressions, SCHEMA, Warning};
+use crate::retirement::Minimum;
+use crate::study::{self, Draft, Procedure, Study};
+use crate::wear::{Plates, plates_named};
+use rayon::prelude::*;
+use remlife_fit::calibrated::Calibration;
+use remlife_fit::{regression, screen};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// An assessment's own backtest takes about this many locations of a larger fleet.
+const BACKTESTED: usize = 2000;
+
+/// Told how far a run has come.
+pub trait Progress: Sync {
+    /// A stage of `steps` steps begins.
+    fn begin(&self, _stage: &'static str, _steps: usize) {}
+    fn step(&self) {}
+}
+
+impl Progress for () {}
+
+/// Runs `work` on every location's present metal, in parallel and in order.
+fn each<T: Send>(
+    fleet: &Fleet,
+    study: &Study,
+    calibration: Option<&Calibration>,
+    work: impl Fn(&Subject) -> Option<T> + Sync,
+) -> Vec<T> {
+    let subject = |at: usize, signs, outlook: Option<&_>| {
+        work(&Subject { study, entry: fleet.entries[at].as_ref()?, series: &fleet.series[at], signs, outlook })
+    };
+    let own_signs = if calibration.is_none() { screen::signs(&fleet.series) } else { Vec::new() };
+    let found: Vec<Option<T>> = match calibration {
+        Some(calibration) => calibration.forecast(|at, outlook| subject(at, &calibration.signs()[at], Some(outlook))),
+        None => own_signs.par_iter().enumerate().map(|(at, signs)| subject(at, signs, None)).collect(),
+    };
+    // Unlike `flatten`, this reuses the vector's memory.
+    found.into_iter().filter(Option::is_some).map_while(|one| one).collect()
+}
+
+/// Assesses the places that were surveyed, and the study's members.
+pub fn assess(
+    study: &Study,
+    places: &[Place],
+    tables: &dyn Tables,
+    progress: &dyn Progress,
+) -> Result<Assessment, StudyError> {
+    let (mut warnings, ages) = (Vec::new(), study.ages()?);
+    let drafts = study::drafts(study, tables, ages.len(), &mut warnings)?;
+    let fleet = Fleet::new(places, study, &|_| false, &mut warnings)?;
+    progress.begin("locations", places.len());
+    let is_calibrated = study.procedure == Procedure::Calibrated && !fleet.series.is_empty();
+    let (calibration, backtest) = rayon::join(
+        || is_calibrated.then(|| Calibration::learn(&fleet.series, study.stated)),
+        || crate::backtest::run(&fleet, study, 1, BACKTESTED),
+    );
+
+    let plates = plates(&drafts, places, study, calibration.as_ref())?;
+    let many_rows = drafts.iter().filter(|draft| draft.row.is_some()).count() > members::MANY_ROWS;
+    let setting = Setting { study, plates: &plates, tables, date: fleet.date, ages: &ages, many_rows };
+    let ready = read_members(&drafts, &setting, &mut warnings)?;
+
+    let minimum = study.minimum.map(|value| Minimum::stated(value, "stated for all locations"));
+    let locations = each(&fleet, study, calibration.as_ref(), |subject| {
+        progress.step();
+        Some(subject.assess(minimum.as_ref(), &fleet))
+    });
+    warnings.extend(warnings_of(&locations, !drafts.is_empty()));
+    warnings.extend(backtest.as_ref().and_then(|backtest| crate::backtest::warning(backtest, study)));
+    if study.law.is_some() && is_calibrated {
+        warnings.push(Warning::new(
+            "law-not-used",
+            "",
+            "the law bears only on the classical life; add --procedure classical to assess by it",
+        ));
+    }
+
+    progress.begin("members", ready.len());
+    let assess_one = |ready: members::Ready| (ready.assess(&setting), progress.step()).0;
+    let (members, notes): (Vec<_>, Vec<_>) = ready.into_par_iter().with_max_len(8).map(assess_one).unzip();
+    warnings.extend(notes.into_iter().flatten());
+    let overview = Overview {
+        schema: SCHEMA,
+        title: study.title.clone(),
+        asset: study.asset.clone(),
+        author: study.author.clone(),
+        confidence: study.confidence.level(),
+        procedure: study.procedure,
+        as_of: fleet.date,
+        horizon_years: study.horizon,
+        ahead_years: study.ahead,
+        seed: study.seed,
+        warnings,
+        calibration: calibration.map(|calibration| calibration.learned()),
+        backtest,
+    };
+    Ok(Assessment { overview, locations, members })
+}
+
+/// Every member is read before any is solved, so that a fault stops the run at once. A fault that lies in
+/// a row of a table only drops that row, unless every row has one.
+fn read_members<'a>(
+    drafts: &'a [Draft],
+    setting: &Setting,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<members::Ready<'a>>, StudyError> {
+    let read: Vec<_> = drafts.par_iter().map(|draft| members::read(draft, setting)).collect();
+    let sound: BTreeSet<&str> =
+        drafts.iter().zip(&read).filter(|pair| pair.1.is_ok()).map(|pair| &pair.0.family[..]).collect();
+    let mut ready = Vec::new();
+    for (draft, outcome) in drafts.iter().zip(read) {
+        match (outcome, &draft.row) {
+            (Ok(member), _) => ready.push(member),
+            (Err(error), Some(row)) if sound.contains(&draft.family[..]) => {
+                let cell =
+                    row.cells.iter().find(|cell| cell.0.contains(&error.span.start)).map_or(&row.place, |cell| &cell.1);
+                warnings.push(Warning::new(
+                    "bad-row",
+                    cell,
+                    format!("this row is not assessed: {}; {}", error.problem, error.mend),
+                ));
+            }
+            (Err(error), _) => {
+                return Err(StudyError { problem: format!("member \"{}\": {}", draft.name, error.problem), ..error });
+            }
+        }
+    }
+    Ok(ready)
+}
+
+/// Finds each place that a member names, and tabulates its forecast from the means of its readings.
+fn plates(
+    drafts: &[Draft],
+    places: &[Place],
+    study: &Study,
+    calibration: Option<&Calibration>,
+) -> Result<Plates, StudyError> {
+    let wanted: BTreeSet<(String, String)> =
+        drafts.iter().flat_map(|draft| plates_named(&draft.node, &draft.family)).collect();
+    if wanted.is_empty() {
+        return Ok(Plates::new());
+    }
+    let mut known: BTreeMap<(String, String), Vec<usize>> = BTreeMap::new();
+    for (at, place) in places.iter().enumerate() {
+        known
+            .entry((loosely(place.component.as_deref().unwrap_or_default()), loosely(&place.location)))
+            .or_default()
+            .push(at);
+    }
+    let find = |(component, location): &(String, String)| {
+        let alike = known
+            .get(&(loosely(component), loosely(location)))
+            .or_else(|| known.get(&(String::new(), loosely(location))))?;
+        alike
+            .iter()
+            .copied()
+            .find(|&at| places[at].location == *location)
+            .or(alike.first().copied().filter(|_| alike.len() == 1))
+    };
+    let indices: BTreeSet<usize> = wanted.iter().filter_map(find).collect();
+    let components: BTreeSet<_> = indices.iter().map(|&at| &places[at].component).collect();
+    let mut fleet = Fleet::new(places, study, &|at| components.contains(&places[at].component), &mut Vec::new())?;
+    let numbers: BTreeSet<u32> = fleet
+        .entries
+        .iter()
+        .zip(&fleet.series)
+        .filter(|pair| pair.0.as_ref().is_some_and(|entry| indices.contains(&entry.index)))
+        .map(|pair| pair.1.component)
+        .collect();
+    (fleet.series, fleet.entries) =
+        fleet.series.into_iter().zip(fleet.entries).filter(|pair| numbers.contains(&pair.0.component)).unzip();
+    let calibration = calibration.map(|calibration| calibration.applied_to(&fleet.series));
+    let tabulate = |subject: &Subject| {
+        indices.contains(&subject.entry.index).then(|| (subject.entry.index, subject.plate().map(Arc::new)))
+    };
+    let tabulated: BTreeMap<usize, _> = each(&fleet, study, calibration.as_ref(), tabulate).into_iter().collect();
+    let missing = |(component, location): &(String, String)| {
+        let inside: Vec<&str> = places
+            .iter()
+            .filter(|place| place.component.as_deref().is_none_or(|own| loosely(own) == loosely(component)))
+            .map(|place| &place.location[..])
+            .collect();
+        let all: BTreeSet<&str> = places.iter().filter_map(|place| place.component.as_deref()).collect();
+        let mend = match (places.is_empty(), inside.is_empty()) {
+            (true, _) => "list the survey files under `surveys`".into(),
+            (_, true) => {
+                format!("no survey has that component, so add `component`; {}", nearest(component, all.iter().copied()))
+            }
+            _ => nearest(location, inside.into_iter()),
+        };
+        Err((format!("the location \"{location}\" of \"{component}\" is in no survey"), mend))
+    };
+    Ok(wanted
+        .iter()
+        .map(|name| {
+            (name.clone(), find(name).and_then(|at| tabulated.get(&at).cloned()).unwrap_or_else(|| missing(name)))
+        })
+        .collect())
+}
+
+/// One warning for each flag that leaves a life missing, or that may have lengthened one.
+fn warnings_of(locations: &[Location], has_members: bool) -> Vec<Warning> {
+    let said = [
+        (
+            "no-minimum",
+            "no minimum thickness, so no life; add a column minimum_mm, or give --minimum \"5 mm\", or \"70 %\" where there is a nominal",
+        ),
+        ("doubtful-minimum", "a minimum under 5 % of the wall; check its unit"),
+        ("too-few-surveys", "too few surveys for a classical interval, which needs three points"),
+        ("no-admissible-law", "no law that does not regain metal, so no classical life"),
+        (
+            "likely-replacement",
+            "a jump back to about nominal. Where a later survey bears it out it is taken as new metal; mark it `replaced` if it is",
+        ),
+        ("in-service-after-survey", "an in-service date later than the first survey, which is not used"),
+    ];
+    let warn = |&(code, what): &(&'static str, &str)| {
+        let mut flagged = locations.iter().filter(|location| location.flags.contains(&code));
+        let (first, more) = (flagged.next()?.name(), flagged.count());
+        Some(Warning::new(code, if more > 0 { format!("{first} and {more} more") } else { first }, what))
+    };
+    // The plates of a member need no minimum of their own.
+    said[usize::from(has_members)..].iter().filter_map(warn).collect()
+}
+
+/// Hides the latest `hidden` surveys of every place. `None` if no place has enough of them.
+pub fn backtest(
+    study: &Study,
+    places: &[Place],
+    hidden: usize,
+) -> Result<(Option<Backtest>, Vec<Warning>), StudyError> {
+    let mut warnings = Vec::new();
+    let found = crate::backtest::run(&Fleet::new(places, study, &|_| false, &mut warnings)?, study, hidden, usize::MAX);
+    warnings.extend(found.as_ref().and_then(|found| crate::backtest::warning(found, study)));
+    Ok((found, warnings))
+}
+
+/// The regressions of every place, and nothing more.
+pub fn regressions(study: &Study, places: &[Place], degree: usize) -> Result<Vec<Regressions>, StudyError> {
+    let (fleet, mut options) =
+        (Fleet::new(places, study, &|_| false, &mut Vec::new())?, regression::Options::default());
+    options.degree = degree;
+    Ok(each(&fleet, study, None, |subject| {
+        let ((ages, thicknesses), place) = (subject.series.points(), subject.entry.place);
+        let mut fits = regression::Fit::all(&ages, &thicknesses, options, &study.confidence);
+        fits.retain(|fit| study.law.is_none_or(|law| law == fit.law));
+        let (law, trend_p_value) =
+            (subject.chosen(&fits).map(|fit| fit.law), regression::trend_p_value(&ages, &thicknesses));
+        Some(Regressions {
+            component: place.component.clone(),
+            location: place.location.clone(),
+            surveys: subject.series.surveys.len(),
+            fits,
+            law,
+            trend_p_value,
+        })
+    }))
+}

@@ -1,0 +1,261 @@
+//! From the readings of each place to series of surveys: one series for each piece of metal.
+
+use crate::document::{StudyError, nearest};
+use crate::result::{Warning, place_name};
+use crate::study::{Component, Study};
+use chrono::NaiveDate;
+use rayon::prelude::*;
+use remlife_fit::{Series, Survey, screen};
+use remlife_units::DAYS_PER_YEAR;
+use std::sync::Arc;
+
+/// One location's readings, in mm and years.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Place {
+    /// The places of one component must stand together.
+    pub component: Option<Arc<str>>,
+    pub location: String,
+    /// Oldest first, and within a survey point by point.
+    pub readings: Vec<Measurement>,
+    pub nominal: Option<f64>,
+    pub minimum: Option<f64>,
+    pub in_service: Option<NaiveDate>,
+    /// Raised while reading, and passed on to the result.
+    pub flags: Vec<&'static str>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Measurement {
+    pub date: Option<NaiveDate>,
+    pub age: Option<f64>,
+    /// Equal for repeats at one point.
+    pub point: u32,
+    pub thickness: f64,
+    pub left_out: bool,
+    pub confirmed: bool,
+    /// The first reading of new metal.
+    pub replaced: bool,
+}
+
+impl Place {
+    /// A location from pairs of age and thickness.
+    pub fn new(component: Option<&str>, location: &str, surveys: &[(f64, f64)]) -> Self {
+        let mut readings: Vec<_> = surveys
+            .iter()
+            .map(|&(age, thickness)| Measurement { age: Some(age), thickness, ..Measurement::default() })
+            .collect();
+        readings.sort_by(|a, b| a.time().total_cmp(&b.time()));
+        Self { component: component.map(Into::into), location: location.into(), readings, ..Self::default() }
+    }
+
+    pub(crate) fn name(&self) -> String {
+        place_name(self.component.as_deref(), &self.location)
+    }
+}
+
+fn years(date: NaiveDate) -> f64 {
+    f64::from(date.to_epoch_days()) / DAYS_PER_YEAR
+}
+
+impl Measurement {
+    pub(crate) fn time(&self) -> f64 {
+        self.date.map(years).or(self.age).unwrap_or(0.0)
+    }
+}
+
+/// A place with at least one survey.
+#[derive(Debug, Clone)]
+pub struct Entry<'a> {
+    pub index: usize,
+    pub place: &'a Place,
+    pub stated: Option<&'a Component>,
+    pub last_date: Option<NaiveDate>,
+    /// Years from its last survey to the assessment.
+    pub since: f64,
+    /// The structure's age at the last survey, whatever has been replaced.
+    pub structure_age: f64,
+    pub flags: Vec<&'static str>,
+}
+
+/// Every series, and for each the entry whose present metal it is.
+pub struct Fleet<'a> {
+    pub series: Vec<Series>,
+    pub entries: Vec<Option<Entry<'a>>>,
+    pub date: Option<NaiveDate>,
+}
+
+/// Names are matched without regard to case, spacing or a prefix such as CML.
+pub fn loosely(name: &str) -> String {
+    let plain: String = name.to_lowercase().chars().filter(|c| c.is_alphanumeric() || *c == '.').collect();
+    ["cml", "tml"]
+        .iter()
+        .find_map(|prefix| plain.strip_prefix(prefix))
+        .filter(|rest| !rest.is_empty())
+        .unwrap_or(&plain)
+        .into()
+}
+
+impl<'a> Fleet<'a> {
+    /// `as_plate` picks the places whose thickness is the mean of their readings, not their thinnest point.
+    pub fn new(
+        places: &'a [Place],
+        study: &'a Study,
+        as_plate: &(dyn Fn(usize) -> bool + Sync),
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self, StudyError> {
+        let dates = || {
+            places
+                .iter()
+                .flat_map(|place| &place.readings)
+                .filter(|reading| !reading.left_out)
+                .filter_map(|reading| reading.date)
+        };
+        let date = study.as_of.or_else(|| dates().max());
+        let later = dates().filter(|&own| Some(own) > date).count();
+        if later > 0 {
+            warnings.push(Warning::new(
+                "after-assessment",
+                "",
+                format!("{later} reading(s) are later than the date of the assessment, and are not used"),
+            ));
+        }
+        let (mut of_place, mut used) = (Vec::with_capacity(places.len()), vec![false; study.components.len()]);
+        let stated_names: Vec<String> =
+            study.components.iter().map(|stated| loosely(&stated.name.to_string())).collect();
+        for (group, number) in places.chunk_by(|a, b| a.component == b.component).zip(0..) {
+            let name = loosely(group[0].component.as_deref().unwrap_or_default());
+            let stated = stated_names.iter().position(|stated| *stated == name).inspect(|&at| used[at] = true);
+            of_place.extend(std::iter::repeat_n((number, stated.map(|at| &study.components[at])), group.len()));
+        }
+        if let Some(stated) = used.iter().position(|used| !used).map(|at| &study.components[at].name) {
+            let mut known: Vec<&str> = places.iter().filter_map(|place| place.component.as_deref()).collect();
+            known.dedup();
+            return Err(stated.error(
+                format!("the component \"{stated}\" is in no survey"),
+                nearest(&stated.to_string(), known.into_iter()),
+            ));
+        }
+        let built: Vec<_> = (places.par_iter().zip(of_place).enumerate())
+            .map(|(index, (place, of))| history(index, place, of, date, as_plate(index)))
+            .collect();
+        let mut fleet =
+            Self { series: Vec::with_capacity(places.len()), entries: Vec::with_capacity(places.len()), date };
+        for (place, found) in places.iter().zip(built) {
+            match found {
+                Some((series, replacements, entry)) => fleet.push(series, &replacements, Some(entry)),
+                None => warnings.push(Warning::new(
+                    "no-readings",
+                    place.name(),
+                    "no reading of this location is used, so it is not assessed",
+                )),
+            }
+        }
+        Ok(fleet.with_likely_replacements())
+    }
+
+    /// Adds a series, cut into one for each piece of metal.
+    fn push(&mut self, mut series: Series, replacements: &[usize], entry: Option<Entry<'a>>) {
+        let mut taken = 0;
+        for &at in replacements {
+            let mut new = series.clone();
+            new.surveys = series.surveys.split_off(at - taken);
+            let start = new.first().age;
+            new.surveys.iter_mut().for_each(|survey| survey.age -= start);
+            (new.age_known, new.replaces_previous) = (true, at > taken);
+            if at > taken {
+                // The old metal may have had another wall.
+                series.nominal =
+                    series.nominal.filter(|nominal| (0.5..1.2).contains(&(series.first().thickness / nominal)));
+                self.series.push(series);
+                self.entries.push(None);
+            }
+            (series, taken) = (new, at);
+        }
+        self.series.push(series);
+        self.entries.push(entry);
+    }
+
+    /// An unmarked jump back to nominal starts a new series once a later survey bears it out.
+    fn with_likely_replacements(self) -> Self {
+        let scatter = screen::scatter(&self.series);
+        let mut fleet = Self {
+            series: Vec::with_capacity(self.series.len()),
+            entries: Vec::with_capacity(self.series.len()),
+            date: self.date,
+        };
+        for ((series, mut entry), scatter) in self.series.into_iter().zip(self.entries).zip(scatter) {
+            let mut jumps = screen::likely_replacements(&series, scatter);
+            entry.iter_mut().filter(|_| !jumps.is_empty()).for_each(|entry| entry.flags.push("likely-replacement"));
+            let thickness = |at: usize| series.surveys.get(at).map(|survey| survey.thickness);
+            jumps.retain(|&at| {
+                thickness(at + 1) > thickness(at - 1).zip(thickness(at)).map(|(worn, new)| (worn + new) / 2.0)
+            });
+            fleet.push(series, &jumps, entry);
+        }
+        fleet
+    }
+}
+
+/// A place's surveys as one series, the surveys at which its metal was replaced, and its entry.
+fn history<'a>(
+    index: usize,
+    place: &'a Place,
+    (component, stated): (u32, Option<&'a Component>),
+    date: Option<NaiveDate>,
+    as_plate: bool,
+) -> Option<(Series, Vec<usize>, Entry<'a>)> {
+    let is_used = |reading: &&Measurement| {
+        !reading.left_out && reading.thickness.is_finite() && (reading.date.is_none() || reading.date <= date)
+    };
+    let used: Vec<&Measurement> = place.readings.iter().filter(is_used).collect();
+    let (first, last, mut flags) = (*used.first()?, *used.last()?, place.flags.clone());
+    let stated_start =
+        place.in_service.or(stated.and_then(|stated| stated.in_service)).filter(|_| first.date.is_some());
+    let start = stated_start.filter(|&start| Some(start) <= first.date);
+    flags.extend((start != stated_start).then_some("in-service-after-survey"));
+    let ages_given = used.iter().all(|reading| reading.age.is_some());
+    let origin = start.map_or(first.time(), years);
+    let (mut surveys, mut replacements) = (Vec::new(), Vec::new());
+    for visit in used.chunk_by(|a, b| a.time() == b.time()) {
+        // The mark may stand on a row with no usable reading, and the old metal may have been measured the same day.
+        let earlier = surveys.last().map_or(f64::MIN, |survey: &Survey| survey.time);
+        let is_new = place
+            .readings
+            .iter()
+            .any(|reading| reading.replaced && earlier < reading.time() && reading.time() <= visit[0].time());
+        let new_wall = visit
+            .iter()
+            .filter(|reading| reading.replaced)
+            .map(|reading| reading.thickness)
+            .reduce(f64::min)
+            .unwrap_or(0.0);
+        let points = visit
+            .chunk_by(|a, b| !is_new && (as_plate || a.point == b.point))
+            .filter(|point| point[0].thickness >= 0.85 * new_wall);
+        let mean =
+            |point: &[&Measurement]| point.iter().map(|reading| reading.thickness).sum::<f64>() / point.len() as f64;
+        let thinnest = points.min_by(|a, b| mean(a).total_cmp(&mean(b)))?;
+        let mut survey =
+            Survey::new(visit[0].age.filter(|_| ages_given).unwrap_or(visit[0].time() - origin), mean(thinnest));
+        (survey.time, survey.readings, survey.confirmed) =
+            (visit[0].time(), thinnest.len() as u32, thinnest.iter().any(|reading| reading.confirmed));
+        replacements.extend(is_new.then_some(surveys.len()));
+        surveys.push(survey);
+    }
+    flags.extend((!replacements.is_empty()).then_some("replaced"));
+    let structure_age = surveys.iter().map(|survey| survey.age).fold(0.0, f64::max);
+    // Stated ages that start again with new metal would put the surveys out of order.
+    if !surveys.is_sorted_by(|a, b| a.age < b.age) {
+        surveys.iter_mut().for_each(|survey| survey.age = survey.time - first.time() + first.age.unwrap_or(0.0));
+    }
+    let series = Series::new(
+        component,
+        surveys,
+        place.nominal.or(stated.and_then(|stated| stated.nominal)),
+        ages_given || start.is_some(),
+    )?;
+    let since = date.zip(last.date).map_or(0.0, |(now, then)| years(now) - years(then));
+    Some((series, replacements, Entry { index, place, stated, last_date: last.date, since, structure_age, flags }))
+}

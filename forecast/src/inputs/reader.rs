@@ -1,0 +1,185 @@
+//! Reads a member's inputs, and gathers its random variables, flags and defaults as it goes.
+
+use super::distribution::Measure;
+use super::{Distribution, Input, Renewal, Variable};
+use crate::document::{Bounds, Key, Kind, Node, Section, StudyError, Value};
+use crate::outside::Tables;
+use chrono::NaiveDate;
+use remlife_units::{Dimension, Quantity};
+
+const MAX_VARIABLES: usize = 200;
+/// Periods of all the renewing variables of one member, up to the horizon.
+const MAX_PERIODS: usize = 2000;
+
+const RENEWS: Key = Key::fixed("renews", Dimension::Time, Bounds::Positive, "drawn afresh for each such period");
+const DRIFT: Key = Key::fixed(
+    "drift",
+    Dimension::Frequency,
+    Bounds::Within(-1.0, 1.0),
+    "linear change with age, such as \"-0.1 %/yr\"",
+);
+const OF_DISTRIBUTION: &[Key] = &[Key::new("dist", Kind::Text, "the distribution"), RENEWS, DRIFT];
+const OF_VALUE: &[Key] = &[Key::new("value", Kind::Special, "a fixed value"), DRIFT];
+
+/// What a member is read in.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub member: &'a str,
+    pub age: f64,
+    pub horizon: f64,
+    pub date: Option<NaiveDate>,
+    pub tables: &'a dyn Tables,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Gathered {
+    pub variables: Vec<Variable>,
+    pub later_periods: usize,
+    pub drifts: bool,
+    /// Each with a sentence for the report.
+    pub flags: Vec<(&'static str, String)>,
+    pub defaults: Vec<String>,
+    pub derived: Vec<(&'static str, f64)>,
+}
+
+pub struct Reader<'a> {
+    pub around: Surroundings<'a>,
+    pub gathered: Gathered,
+    /// Put before the names of variables, such as `webs.wear.`.
+    prefix: String,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(around: Surroundings<'a>) -> Self {
+        Self { around, gathered: Gathered::default(), prefix: String::new() }
+    }
+
+    pub fn enter(&mut self, key: &str) -> usize {
+        let before = self.prefix.len();
+        self.prefix = format!("{}{key}.", self.prefix);
+        before
+    }
+
+    /// Takes what [`Reader::enter`] returned.
+    pub fn leave(&mut self, before: usize) {
+        self.prefix.truncate(before);
+    }
+
+    pub fn flag(&mut self, code: &'static str, message: impl Into<String>) {
+        self.gathered.flags.push((code, message.into()));
+    }
+
+    pub fn assume(&mut self, key: &str, value: impl std::fmt::Display) {
+        self.gathered.defaults.push(format!("{}{key} = {value}", self.prefix));
+    }
+
+    /// A variable that the model itself brings in.
+    pub fn random(&mut self, name: &str, distribution: Distribution) -> Input {
+        self.variable(format!("{}{name}", self.prefix), distribution)
+    }
+
+    /// A standard normal variable that several parts of the member may ask for by one name.
+    pub fn common(&mut self, name: String) -> Input {
+        match self.gathered.variables.iter().position(|variable| variable.name == name) {
+            Some(slot) => Input { slot: Some(slot), ..Input::fixed(0.0) },
+            None => self.variable(name, Distribution::STANDARD),
+        }
+    }
+
+    fn variable(&mut self, name: String, distribution: Distribution) -> Input {
+        let mut input = Input::fixed(distribution.mean());
+        if distribution.sd() > 1e-12 * input.mean.abs() {
+            input.slot = Some(self.gathered.variables.len());
+            self.gathered.variables.push(Variable { name, distribution, renewal: None });
+        }
+        input
+    }
+
+    pub fn input(&mut self, section: &Section, key: &str) -> Result<Input, StudyError> {
+        self.optional(section, key)?.ok_or_else(|| section.missing(key))
+    }
+
+    pub fn input_or(&mut self, section: &Section, key: &str, default: f64) -> Result<Input, StudyError> {
+        if let (Kind::Input(dimension, _), false) = (section.key(key).kind, section.has(key)) {
+            let unit = dimension.usual_unit();
+            self.assume(key, format!("{} {}", default / unit.factor, unit.symbol).trim());
+        }
+        Ok(self.optional(section, key)?.unwrap_or(Input::fixed(default)))
+    }
+
+    pub fn optional(&mut self, section: &Section, key: &str) -> Result<Option<Input>, StudyError> {
+        self.share_of(section, key, None)
+    }
+
+    /// As [`Reader::optional`], and a percentage is taken of `whole`.
+    pub fn share_of(&mut self, section: &Section, key: &str, whole: Option<f64>) -> Result<Option<Input>, StudyError> {
+        let (Kind::Input(dimension, bounds), Some(node)) = (section.key(key).kind, section.get(key)) else {
+            return Ok(None);
+        };
+        let measure =
+            |node: &Node, is_spread: bool| {
+                let needs_unit = whole.is_some() || dimension == Dimension::Temperature;
+                let written = if let (Value::Text(text), true) = (&node.value, needs_unit) {
+                    Quantity::parse(text).ok()
+                } else {
+                    None
+                };
+                match (written, whole) {
+                    (Some(percent), Some(whole)) if percent.unit.symbol == "%" => Ok(percent.value() * whole),
+                    _ => Ok(node.quantity(key, dimension)?
+                        - written.filter(|_| is_spread).map_or(0.0, |own| own.unit.offset)),
+                }
+            };
+        self.read(node, key, bounds, &measure).map(Some)
+    }
+
+    pub fn choice_or(
+        &mut self,
+        section: &Section,
+        key: &str,
+        default: &'static str,
+    ) -> Result<&'static str, StudyError> {
+        if !section.has(key) {
+            self.assume(key, default);
+        }
+        Ok(section.choice(key)?.unwrap_or(default))
+    }
+
+    /// A fixed value, a drifting one or a distribution.
+    pub fn read(&mut self, node: &Node, name: &str, bounds: Bounds, measure: Measure) -> Result<Input, StudyError> {
+        if !matches!(node.value, Value::Table(_)) {
+            return Ok(Input::fixed(bounds.check(measure(node, false)?, name, node)?));
+        }
+        let named = |error: StudyError| StudyError {
+            problem: format!("{name}: {}", error.problem.trim_start_matches(&format!("{name}: "))),
+            ..error
+        };
+        let (mut input, section) = if let Some(value) = node.get("value").filter(|_| node.get("dist").is_none()) {
+            (Input::fixed(measure(value, false)?), Section::new(node, OF_VALUE)?)
+        } else {
+            let (distribution, section) = Distribution::read(node, OF_DISTRIBUTION, measure).map_err(named)?;
+            let mut input = self.random(name, distribution);
+            if let (Some(period), Some(slot)) = (section.fixed("renews")?, input.slot) {
+                let count = (self.around.horizon / period + 1e-9).min(1e9) as usize;
+                input.renewal = Some(Renewal { period, count, offset: self.gathered.later_periods });
+                (self.gathered.variables[slot].renewal, self.gathered.later_periods) =
+                    (input.renewal, self.gathered.later_periods + count);
+            }
+            (input, section)
+        };
+        if self.gathered.later_periods > MAX_PERIODS {
+            let problem = format!("the member is renewed more than the limit of {MAX_PERIODS} times up to the horizon");
+            return Err(node.error(problem, "give the distribution of the yearly maximum, or shorten the horizon"));
+        }
+        if self.gathered.variables.len() > MAX_VARIABLES {
+            return Err(node.error(
+                format!("the member has more than the limit of {MAX_VARIABLES} random variables"),
+                "fix those that matter least",
+            ));
+        }
+        bounds.check(input.mean, name, node)?;
+        input.drift = section.fixed("drift")?.unwrap_or(0.0);
+        self.gathered.drifts |= input.drift != 0.0;
+        Ok(input)
+    }
+}

@@ -1,0 +1,344 @@
+//! The assessment of one member: its model read, solved, and put into results.
+
+use crate::Interval;
+use crate::document::{Section, StudyError};
+use crate::inputs::{Gathered, Reader, Surroundings};
+use crate::inspection::{self, Prospect, Rule};
+use crate::methods::{self, Curve, Method, Problem, Solution, Stop, Wanted, density, rating};
+use crate::models::Model;
+use crate::outside::Tables;
+use crate::result::{CurvePoint, LimitState, Member, MemberDetail, Share, Warning};
+use crate::study::{Draft, MEMBER_KEYS, Study};
+use crate::wear::{Plates, plates_named};
+use chrono::NaiveDate;
+use remlife_numerics::normal;
+use remlife_units::DAYS_PER_YEAR;
+use std::collections::BTreeMap;
+
+const USUAL_SAMPLES: f64 = 100_000.0;
+/// A table with more rows than this is solved briskly.
+pub const MANY_ROWS: usize = 100;
+
+/// What every member of a study is assessed in.
+pub struct Setting<'a> {
+    pub study: &'a Study,
+    pub plates: &'a Plates,
+    pub tables: &'a dyn Tables,
+    pub date: Option<NaiveDate>,
+    pub ages: &'a [f64],
+    pub many_rows: bool,
+}
+
+/// A member that has been read and checked.
+pub struct Ready<'a> {
+    draft: &'a Draft,
+    model: Box<dyn Model>,
+    gathered: Gathered,
+    method: Method,
+    age: f64,
+    /// Years from its last survey to the assessment.
+    since: f64,
+    target: Option<f64>,
+    rule: Option<Rule>,
+}
+
+pub fn read<'a>(draft: &'a Draft, setting: &Setting) -> Result<Ready<'a>, StudyError> {
+    let (s, horizon) = (&Section::of_both(&draft.node, MEMBER_KEYS, draft.spec.keys)?, setting.study.horizon);
+    let plates: Vec<_> = plates_named(&draft.node, &draft.family)
+        .iter()
+        .filter_map(|name| setting.plates.get(name)?.as_ref().ok())
+        .collect();
+    let (surveyed, since) =
+        plates.iter().fold((0.0f64, 0.0f64), |most, plate| (most.0.max(plate.structure_age), most.1.max(plate.now)));
+    let age = match (s.fixed("age")?, s.date("in_service")?, setting.date) {
+        (Some(_), Some(_), _) => {
+            return Err(s.refuse("in_service", "age and in_service are both given", "keep one of them"));
+        }
+        (_, Some(start), Some(now)) if start <= now => (now - start).num_days() as f64 / DAYS_PER_YEAR,
+        (_, Some(_), Some(now)) => {
+            return Err(s.refuse(
+                "in_service",
+                format!("in_service is after the assessment on {now}"),
+                "correct it, or give a later as_of",
+            ));
+        }
+        (_, Some(_), None) if plates.is_empty() => {
+            return Err(s.refuse(
+                "in_service",
+                "in_service needs the date of the assessment",
+                "give as_of in the study, or --as-of",
+            ));
+        }
+        (age, ..) => age.unwrap_or(surveyed),
+    };
+    if age >= horizon {
+        return Err(s.refuse(
+            "age",
+            format!("the age of {age:.1} years is not under the horizon of {horizon}"),
+            "raise `horizon`",
+        ));
+    }
+    let method = match (s.choice("method")?, s.fixed("samples")?) {
+        (Some("monte-carlo"), samples) => Method::MonteCarlo { samples: samples.unwrap_or(USUAL_SAMPLES) as usize },
+        (_, Some(_)) => {
+            return Err(s.refuse(
+                "samples",
+                "samples is only for monte-carlo",
+                "remove it, or add method = \"monte-carlo\"",
+            ));
+        }
+        (Some("form"), _) => Method::Form,
+        (Some("linearised"), _) => Method::Linearised,
+        _ => Method::Auto { brisk: draft.row.is_some() && setting.many_rows },
+    };
+    let target = match s.section("target")? {
+        Some(target) if target.one_of(&["failure_probability", "beta"])? == "beta" => {
+            Some(normal::cdf(-target.needed("beta")?))
+        }
+        target => target.map(|target| target.needed("failure_probability")).transpose()?,
+    };
+    let mut reader =
+        Reader::new(Surroundings { member: &draft.family, age, horizon, date: setting.date, tables: setting.tables });
+    if !s.has("age") && !s.has("in_service") {
+        reader.assume("age", if plates.is_empty() { "0".into() } else { format!("{age:.1} yr, from its surveys") });
+    }
+    let model = (draft.spec.read)(&mut reader, setting.plates, s)?;
+    if model.traits().rating.is_some() && target.is_none() {
+        return Err(s.missing("target"));
+    }
+    let ready = Ready {
+        draft,
+        model,
+        gathered: reader.gathered,
+        method,
+        age,
+        since,
+        target,
+        rule: s.choice("inspection")?.map(Rule::named).or(setting.study.rule),
+    };
+    let checks = Problem::new(&*ready.model, &ready.gathered, (age, horizon), 0).checks_at_means(age);
+    if checks.iter().any(|check| (check.capacity - check.demand).is_nan()) {
+        return Err(draft.node.error(
+            "the limit state is undefined at the means of the inputs",
+            "look for a root or logarithm of a negative number, or 0/0",
+        ));
+    }
+    Ok(ready)
+}
+
+/// One stream of random numbers for each name, by the FNV-1a hash.
+fn seed_of(seed: u64, name: &str) -> u64 {
+    seed.to_le_bytes()
+        .iter()
+        .chain(name.as_bytes())
+        .fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3))
+}
+
+/// `state` is `None` for the first of any, whose utilisation is the greatest.
+fn points(problem: &Problem, curve: &Curve, state: Option<usize>, ages: &[f64]) -> Vec<CurvePoint> {
+    let point = |&age: &f64| {
+        let (found, checks) = (curve.at(age), problem.checks_at_means(age));
+        let own = &checks[state.map_or(0..problem.states(), |state| state..state + 1)];
+        let utilisation = own
+            .iter()
+            .map(|check| check.demand / check.capacity)
+            .reduce(f64::max)
+            .filter(|ratio| ratio.is_finite() && !problem.traits.bare_margin);
+        let (density_per_year, yearly_probability) = density::rates(curve, age, problem.horizon);
+        let beta = Some(found.beta).filter(|beta| beta.is_finite());
+        CurvePoint {
+            age_years: age,
+            utilisation,
+            failure_probability: found.probability,
+            beta,
+            std_error: found.error,
+            stop: found.stop,
+            density_per_year,
+            yearly_probability,
+        }
+    };
+    ages.iter().map(point).collect()
+}
+
+fn against_age(problem: &Problem, ages: &[f64]) -> BTreeMap<&'static str, Vec<f64>> {
+    let mut all: BTreeMap<&'static str, Vec<f64>> = BTreeMap::new();
+    ages.iter()
+        .flat_map(|&age| problem.model.against_age(&problem.at_means(age)))
+        .for_each(|(name, value)| all.entry(name).or_default().push(value));
+    all
+}
+
+impl Ready<'_> {
+    pub fn assess(self, setting: &Setting) -> (Member, Vec<Warning>) {
+        let (study, draft, age, names) = (setting.study, self.draft, self.age, self.model.limit_states());
+        let stream = if draft.sweep.is_some() { &draft.family } else { &draft.name };
+        let problem = Problem::new(&*self.model, &self.gathered, (age, study.horizon), seed_of(study.seed, stream));
+        let levels = study.confidence.probabilities();
+        let wanted: Vec<f64> = levels.into_iter().chain(self.target).collect();
+        let solution = methods::solve(&problem, self.method, &Wanted { ages: setting.ages, probabilities: &wanted });
+        // Where a level is under what the samples can tell, the limit may be anywhere before the first failures.
+        let age_at = |curve: &Curve, level: f64| curve.age_at(level).filter(|_| curve.resolves(level));
+        let interval = |curve: &Curve| Interval::from(levels.map(|level| age_at(curve, level)));
+        let residual = |ages: Interval| ages.map(|limit| (limit - age).max(0.0));
+        let state = |(index, curve): (usize, &Curve)| {
+            let ages = interval(curve);
+            let shares = methods::uncertainty_shares(&problem, index, ages.lower.unwrap_or(study.horizon).max(age));
+            LimitState {
+                name: names[index],
+                age_at_limit_years: ages,
+                residual_life_years: residual(ages),
+                age_at_target_years: self.target.and_then(|target| age_at(curve, target)),
+                now: points(&problem, curve, Some(index), &[age])[0],
+                density_law: density::best_law(curve, study.horizon),
+                uncertainty: shares.into_iter().map(|(name, share)| Share { name, share }).collect(),
+                curve: points(&problem, curve, Some(index), setting.ages),
+            }
+        };
+        let limit_states: Vec<LimitState> = solution.states.iter().enumerate().map(state).collect();
+        // The soonest; failing that the likeliest; failing that the most used.
+        let urgency = |&at: &usize| {
+            let (check, lower) =
+                (problem.checks_at_means(study.horizon)[at], limit_states[at].age_at_limit_years.lower);
+            [
+                lower.unwrap_or(f64::MAX),
+                -solution.states[at].estimate(lower.unwrap_or(study.horizon).max(age)),
+                -check.demand / check.capacity,
+            ]
+        };
+        let governing = (0..names.len())
+            .min_by(|a, b| urgency(a).partial_cmp(&urgency(b)).unwrap_or(std::cmp::Ordering::Equal))
+            .unwrap_or(0);
+        // The first of any is no later than any one of them, whatever the interpolation says.
+        let earliest = |own: Option<f64>, of: &dyn Fn(&LimitState) -> Option<f64>| {
+            limit_states.iter().filter_map(of).chain(own).reduce(f64::min)
+        };
+        let any =
+            Interval::from([0, 1, 2].map(|at| {
+                earliest(interval(&solution.any).bounds()[at], &|state| state.age_at_limit_years.bounds()[at])
+            }));
+        let at_target =
+            self.target.and_then(|target| earliest(age_at(&solution.any, target), &|state| state.age_at_target_years));
+
+        let now = problem.at_means(age);
+        let mut derived: BTreeMap<&'static str, f64> =
+            self.gathered.derived.iter().copied().chain(self.model.against_age(&now)).collect();
+        let mut notes = self.gathered.flags.clone();
+        notes.extend(self.model.out_of_range(&now, &problem.at_means(any.median.unwrap_or(study.horizon).max(age))));
+        notes.extend(self.doubts(&solution, &wanted));
+        if let (Some((load, until)), Some(target)) = (problem.traits.rating, self.target) {
+            derived.insert(
+                "safe_pressure_mpa",
+                rating::load_factor(&problem, until, target) * problem.at_means(until).get(load),
+            );
+            if solution.states[1..].iter().any(|other| other.estimate(until) > target) {
+                notes.push((
+                    "leak-at-any-pressure",
+                    "the safe pressure is against bursting only: a leak passes the target sooner, at any pressure"
+                        .into(),
+                ));
+            }
+        }
+        derived.retain(|_, value| value.is_finite());
+        notes.dedup();
+        let mut flags: Vec<&'static str> = notes.iter().map(|note| note.0).collect();
+        flags.extend(any.median.is_some_and(|limit| limit <= age).then_some("limit-reached"));
+        flags.extend(any.upper.is_none().then_some("beyond-horizon"));
+        flags.sort_unstable();
+        flags.dedup();
+        let from_now = |limit: Option<f64>| limit.map(|limit| (limit - age).max(-self.since));
+        let code_life = Some(any.lower.map_or(f64::INFINITY, |limit| (limit - age + self.since).max(0.0)));
+        let unresolved = self.target.filter(|&target| !solution.any.resolves(target)).map(|_| 0.0);
+        let prospect = Prospect {
+            inspected: -self.since,
+            lower_bound: from_now(any.lower),
+            target: from_now(at_target).or(unresolved),
+            code_life,
+            unknown: false,
+        };
+        let member = Member {
+            name: draft.name.clone(),
+            model: draft.spec.name,
+            method: self.method.name(),
+            solver: solution.solver,
+            samples: solution.samples,
+            age_years: age,
+            governing: names[governing],
+            residual_life_years: residual(any),
+            target_failure_probability: self.target,
+            target_beta: self.target.map(|target| -normal::quantile(target)),
+            age_at_target_years: at_target,
+            due: inspection::due(&prospect, self.rule, setting.date),
+            derived,
+            against_age: against_age(&problem, setting.ages),
+            flags,
+            assumed: self.gathered.defaults.clone(),
+            source: draft.row.as_ref().map(|row| row.place.clone()),
+            sweep: draft.sweep.clone(),
+            curve: if names.len() > 1 { points(&problem, &solution.any, None, setting.ages) } else { Vec::new() },
+            detail: study.for_report.then(|| Box::new(self.detail(&problem, &solution, any))),
+            limit_states,
+        };
+        let source = member.source.clone().unwrap_or(member.name.clone());
+        (member, notes.into_iter().map(|(code, message)| Warning::new(code, &source, message)).collect())
+    }
+
+    /// What the solver could not vouch for.
+    fn doubts(&self, solution: &Solution, levels: &[f64]) -> Vec<(&'static str, String)> {
+        // Past the last bound that is reported, nothing hangs on the curve.
+        let points =
+            || solution.states.iter().flat_map(|curve| curve.0.iter().take_while(|point| point.probability < 0.9999));
+        let allowed = if self.method == (Method::Auto { brisk: true }) { 0.3 } else { 0.1 };
+        let is_rough = |error: f64, probability: f64| probability >= 1e-7 && error > allowed * probability;
+        let doubts = [
+            (
+                "not-converged",
+                points().any(|point| point.stop.is_unreliable()),
+                "the method found no design point at some ages, and its life may be too long; use method = \"auto\"",
+            ),
+            (
+                "imprecise",
+                points().any(|point| {
+                    point.stop == Stop::SampleLimit && is_rough(point.error.unwrap_or(0.0), point.probability)
+                }),
+                "some probabilities are rough; see their std_error",
+            ),
+            (
+                "too-few-samples",
+                levels.iter().any(|&level| !solution.any.resolves(level)),
+                "the samples are too few to tell the target or the lower bound; raise `samples`, or use method = \"auto\" and a target over 1e-9",
+            ),
+        ];
+        doubts.into_iter().filter(|doubt| doubt.1).map(|doubt| (doubt.0, doubt.2.into())).collect()
+    }
+
+    fn detail(&self, problem: &Problem, solution: &Solution, any: Interval) -> MemberDetail {
+        let last = any
+            .upper
+            .unwrap_or(problem.horizon)
+            .min(self.age + 4.0 * (any.median.unwrap_or(problem.horizon) - self.age));
+        let end = (self.age + (1.25 * (last - self.age)).max(0.25 * self.age).max(2.0)).min(problem.horizon);
+        let ages: Vec<f64> = (0..=60).map(|step| end * f64::from(step) / 60.0).collect();
+        MemberDetail {
+            reference: self.draft.spec.source,
+            inputs: self
+                .draft
+                .node
+                .entries()
+                .iter()
+                .filter(|entry| entry.0 != "name")
+                .map(|entry| (entry.0.clone(), entry.2.to_string()))
+                .collect(),
+            workings: (0..problem.states())
+                .map(|state| self.model.working(state, &problem.at_means(self.age)))
+                .collect(),
+            curves: solution
+                .states
+                .iter()
+                .enumerate()
+                .map(|(state, curve)| points(problem, curve, Some(state), &ages))
+                .collect(),
+            against_age: against_age(problem, &ages),
+            diagram: self.model.diagram(&problem.at_means(problem.horizon)),
+        }
+    }
+}

@@ -1,0 +1,270 @@
+//! Draws from a mixture of normal laws, each weighted back to the true law, and tallies the ages at which
+//! they fail. Every draw bears on every age, so a curve cannot fall.
+
+use super::curve::Point;
+use super::problem::in_order;
+use super::{Curve, Problem, Solution, Stop, Wanted};
+use crate::models::{Batch, WIDTH};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use rayon::prelude::*;
+use remlife_numerics::{Real, normal};
+
+/// Batches in one task. The split is fixed, so the count of threads changes nothing.
+const TASK: usize = 256;
+/// The leading dimensions of an even spread step by the square roots of these.
+const PRIMES: [f64; 12] = [2.0, 3.0, 5.0, 7.0, 11.0, 13.0, 17.0, 19.0, 23.0, 29.0, 31.0, 37.0];
+/// Ages at the limit are found to this share of the horizon.
+pub const AGE_TOLERANCE: f64 = 3e-5;
+
+/// One normal law of a mixture.
+#[derive(Debug, Clone)]
+pub struct Part {
+    /// Its centre, where that is not 0.
+    pub centre: Vec<(usize, f64)>,
+    pub scale: f64,
+    pub share: f64,
+}
+
+impl Part {
+    pub fn at_origin(scale: f64, share: f64) -> Self {
+        Self { centre: Vec::new(), scale, share }
+    }
+}
+
+/// A count of draws from a mixture.
+pub struct Run<'a> {
+    parts: &'a [Part],
+    /// The first batch of each part, and then their count.
+    starts: Vec<usize>,
+    /// Of each part: the terms of its log density over the true one that do not depend on the draw.
+    constants: Vec<f64>,
+    dimensions: usize,
+    seed: u64,
+    /// Spread the draws evenly, by a randomly shifted Kronecker sequence.
+    even: bool,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(parts: &'a [Part], dimensions: usize, draws: usize, seed: u64, even: bool) -> Self {
+        let total: f64 = parts.iter().map(|part| part.share).sum();
+        let counts: Vec<usize> = parts
+            .iter()
+            .map(|part| ((part.share / total * draws as f64 / WIDTH as f64).ceil() as usize).max(1))
+            .collect();
+        let starts: Vec<usize> = (0..=counts.len()).map(|at| counts[..at].iter().sum()).collect();
+        let constant = |(part, &count): (&Part, &usize)| {
+            let square: f64 = part.centre.iter().map(|entry| entry.1 * entry.1).sum();
+            libm::log(count as f64 / starts[counts.len()] as f64)
+                - dimensions as f64 * libm::log(part.scale)
+                - square / (2.0 * part.scale * part.scale)
+        };
+        Self { constants: parts.iter().zip(&counts).map(constant).collect(), parts, starts, dimensions, seed, even }
+    }
+
+    pub fn draws(&self) -> usize {
+        self.starts[self.parts.len()] * WIDTH
+    }
+
+    fn stream(&self, kind: u64, index: usize) -> Xoshiro256PlusPlus {
+        Xoshiro256PlusPlus::seed_from_u64(
+            Xoshiro256PlusPlus::seed_from_u64(self.seed ^ kind << 60).next_u64() ^ index as u64,
+        )
+    }
+
+    /// Hands each batch of scores, with its weights, to `visit`; and each task's total, in order, to `merge`.
+    pub fn fold<T: Send>(
+        &self,
+        fresh: impl Fn() -> T + Sync,
+        visit: impl Fn(&mut T, &mut [Batch], Batch) + Sync,
+        mut merge: impl FnMut(T),
+    ) {
+        let batches = self.starts[self.parts.len()];
+        let steps = PRIMES.map(|prime| (prime.sqrt().fract() * 2f64.powi(64)) as u64);
+        let spread = if self.even { self.dimensions.min(PRIMES.len()) } else { 0 };
+        let task = |number: usize| {
+            let (mut total, mut random, mut scores) =
+                (fresh(), self.stream(0, number), vec![Batch::ZERO; self.dimensions]);
+            let (mut part, mut shifts) = (usize::MAX, [0; PRIMES.len()]);
+            for batch in number * TASK..batches.min((number + 1) * TASK) {
+                if part == usize::MAX || batch >= self.starts[part + 1] {
+                    part = self.starts.partition_point(|&start| start <= batch) - 1;
+                    let mut own = self.stream(1, part);
+                    shifts = shifts.map(|_| own.next_u64());
+                }
+                let first = ((batch - self.starts[part]) * WIDTH) as u64;
+                let weights = Batch::vectorised(
+                    #[inline(always)]
+                    || {
+                        for (at, score) in scores.iter_mut().enumerate() {
+                            let mut bits = |lane: usize| {
+                                if at < spread {
+                                    shifts[at].wrapping_add(steps[at].wrapping_mul(first + lane as u64))
+                                } else {
+                                    random.next_u64()
+                                }
+                            };
+                            let uniform = Batch::from_fn(|lane| f64::from_bits(bits(lane) >> 12 | 1f64.to_bits()))
+                                - (1.0 - f64::EPSILON / 2.0);
+                            *score = normal::quantile(uniform) * self.parts[part].scale;
+                        }
+                        for &(at, shift) in &self.parts[part].centre {
+                            scores[at] += shift.into();
+                        }
+                        self.weights(&scores)
+                    },
+                );
+                visit(&mut total, &mut scores, weights);
+            }
+            total
+        };
+        let tasks = batches.div_ceil(TASK);
+        for first in (0..tasks).step_by(64) {
+            (first..tasks.min(first + 64))
+                .into_par_iter()
+                .map(task)
+                .collect::<Vec<T>>()
+                .into_iter()
+                .for_each(&mut merge);
+        }
+    }
+
+    /// The true density over the mixture's.
+    #[inline(always)]
+    fn weights(&self, scores: &[Batch]) -> Batch {
+        if matches!(self.parts, [only] if only.scale == 1.0 && only.centre.is_empty()) {
+            return 1.0.into();
+        }
+        let (mut square, mut sum) = (Batch::ZERO, Batch::ZERO);
+        for score in scores {
+            square += score.squared();
+        }
+        for (part, &constant) in self.parts.iter().zip(&self.constants) {
+            let precision = 1.0 / (part.scale * part.scale);
+            let mut exponent = square * (0.5 - 0.5 * precision) + constant;
+            for &(at, shift) in &part.centre {
+                exponent += scores[at] * (shift * precision);
+            }
+            sum += exponent.at_most(600.0).exp();
+        }
+        sum.recip()
+    }
+}
+
+/// The ages up to which failures are counted.
+pub struct Edges {
+    pub ages: Vec<f64>,
+    /// For each of a few thousand equal stretches of age, the first edge that is not before it.
+    first: Vec<u32>,
+    per_year: f64,
+}
+
+impl Edges {
+    /// They crowd towards the present, so that a short life is resolved as finely as a long one.
+    pub fn new(problem: &Problem, wanted: &Wanted) -> Self {
+        let (age, horizon) = (problem.age, problem.horizon);
+        let ahead = (0..=320).map(|step| (age + (horizon - age) * (f64::from(step) / 320.0).powi(2)).min(horizon));
+        let past = (0..40).map(|step| age * f64::from(step) / 40.0);
+        let renewals = problem.renewals.iter().flat_map(|&at| [at * (1.0 - 1e-9), at]);
+        let ages =
+            in_order(ahead.chain(past).chain(renewals).chain(wanted.ages.iter().copied()).chain([horizon]).collect());
+        let (per_year, mut at) = (2048.0 / horizon, 0);
+        let first = (0..=2048).map(|cell| {
+            at += ages[at..ages.len() - 1]
+                .iter()
+                .take_while(|&&edge| edge < f64::from(cell) / per_year * (1.0 - 1e-12))
+                .count();
+            at as u32
+        });
+        Self { first: first.collect(), ages, per_year }
+    }
+
+    /// `age` is not past the horizon.
+    #[inline(always)]
+    fn bin(&self, age: f64) -> usize {
+        let mut at = self.first[(age * self.per_year) as u32 as usize] as usize;
+        while self.ages[at] < age {
+            at += 1;
+        }
+        at
+    }
+}
+
+/// For each limit state and then for the first of any, by edge: the sums of weights and of their squares.
+pub struct Tally {
+    pub sums: Vec<Vec<[f64; 2]>>,
+    /// The same over all draws.
+    total: [f64; 2],
+    pub draws: usize,
+}
+
+impl Tally {
+    pub fn new(problem: &Problem, edges: &Edges) -> Self {
+        let curves = problem.states() + usize::from(problem.states() > 1);
+        Self { sums: vec![vec![[0.0; 2]; edges.ages.len()]; curves], total: [0.0; 2], draws: 0 }
+    }
+
+    pub fn add(&mut self, problem: &Problem, edges: &Edges, run: &Run) {
+        let visit = |tally: &mut Self, scores: &mut [Batch], weights: Batch| {
+            problem.transform(scores);
+            let ages = problem.failure_ages(scores, AGE_TOLERANCE);
+            let ages = &ages[..problem.states()];
+            let first = ages.iter().fold(ages[0], |first, &ages| first.at_most(ages));
+            for (sums, ages) in tally.sums.iter_mut().zip(ages.iter().chain([&first])) {
+                for (&age, weight) in ages.0.iter().zip(weights.0).filter(|lane| *lane.0 <= problem.horizon) {
+                    let sum = &mut sums[edges.bin(age)];
+                    *sum = [sum[0] + weight, sum[1] + weight * weight];
+                }
+            }
+            tally.total = [tally.total[0] + weights.sum(), tally.total[1] + weights.squared().sum()];
+        };
+        run.fold(
+            || Self::new(problem, edges),
+            visit,
+            |task| {
+                let pairs = self
+                    .sums
+                    .iter_mut()
+                    .flatten()
+                    .chain([&mut self.total])
+                    .zip(task.sums.iter().flatten().chain([&task.total]));
+                pairs.for_each(|(sum, more)| *sum = [sum[0] + more[0], sum[1] + more[1]]);
+            },
+        );
+        self.draws += run.draws();
+    }
+
+    /// At each edge: the probability, and its standard error as if the draws were independent.
+    pub fn estimates(&self, curve: usize) -> impl Iterator<Item = (f64, f64)> {
+        self.sums[curve].iter().scan([0.0; 2], |sum, bin| {
+            *sum = [sum[0] + bin[0], sum[1] + bin[1]];
+            let probability = Some(sum[0] / self.total[0]).filter(|&share| share < 1.0 - 1e-12).unwrap_or(1.0);
+            let variance =
+                sum[1] * (1.0 - probability).powi(2) + (self.total[1] - sum[1]).max(0.0) * probability.powi(2);
+            Some((probability, variance.sqrt() / self.total[0]))
+        })
+    }
+
+    /// A probability under `floor` is reported as that bound. `stop` judges the others by their relative error.
+    pub fn solution(&self, edges: &Edges, floor: f64, stop: impl Fn(f64) -> Stop, solver: &'static str) -> Solution {
+        let curve = |curve| {
+            let point = |((probability, error), &age): ((f64, f64), &f64)| match probability < floor {
+                true => Point::of_probability(age, floor, None, Stop::UpperBound),
+                false => Point::of_probability(age, probability, Some(error), stop(error / probability)),
+            };
+            Curve(self.estimates(curve).zip(&edges.ages).map(point).collect())
+        };
+        let mut states: Vec<Curve> = (0..self.sums.len()).map(curve).collect();
+        let any = states[states.len() - 1].clone();
+        states.truncate((states.len() - 1).max(1));
+        Solution { states, any, solver, samples: Some(self.draws) }
+    }
+}
+
+/// Independent draws from the true law. With no failure in n, the probability is under 3/n with 95 % confidence.
+pub fn monte_carlo(problem: &Problem, wanted: &Wanted, samples: usize) -> Solution {
+    let (edges, parts) = (Edges::new(problem, wanted), [Part::at_origin(1.0, 1.0)]);
+    let mut tally = Tally::new(problem, &edges);
+    tally.add(problem, &edges, &Run::new(&parts, problem.dimensions(), samples, problem.seed, false));
+    tally.solution(&edges, 3.0 / tally.draws as f64, |_| Stop::SamplesDrawn, "monte-carlo")
+}

@@ -1,0 +1,250 @@
+//! A simply supported box girder: two flanges on two webs, under a moving point load and its own weight.
+
+use super::{Built, Check, Description, Mechanics, Spec, Traits};
+use crate::document::{Key, Kind, Section, StudyError};
+use crate::inputs::{Input, Moment, Reader};
+use crate::wear::{Plates, Wear};
+use remlife_numerics::Real;
+use remlife_units::Dimension::{self, Force, Length, LineLoad, Number, Stress};
+
+const PLATE: Kind =
+    Kind::Table(&[Key::positive("thickness", Length, "when new"), Key::new("wear", Kind::Wear, "its wear")]);
+
+pub const SPEC: Spec = Spec {
+    name: "box-girder",
+    source: "Valiullin et al., Evaluation of remaining life of steel structure operated in a corrosion environment; critical stresses after SP 16.13330, 8.5.3",
+    keys: &[
+        Key::positive("span", Length, "between the supports"),
+        Key::positive("flange_width", Length, "of each flange"),
+        Key::positive("web_height", Length, "clear, between the flanges"),
+        Key::positive("stiffener_spacing", Length, "between transverse stiffeners"),
+        Key::not_negative("point_load", Force, "moving"),
+        Key::not_negative("distributed_load", LineLoad, "with self-weight"),
+        Key::not_negative("moment", Dimension::Moment, "at mid-span, in place of the loads"),
+        Key::not_negative("shear", Force, "at the support, with `moment`"),
+        Key::positive("yield_strength", Stress, "design resistance"),
+        Key::positive("modulus", Stress, "of elasticity"),
+        Key::positive("service_factor", Number, "γ"),
+        Key::positive("deflection_ratio", Number, "span over the allowed deflection"),
+        Key::positive("bending_coefficient", Number, "c, for a web with longitudinal stiffeners"),
+        Key::new("top_flange", PLATE, "{ thickness, wear }"),
+        Key::new("bottom_flange", PLATE, "{ thickness, wear }"),
+        Key::new("webs", PLATE, "{ thickness, wear }, of each web"),
+    ],
+    read,
+};
+
+const SHEAR_TO_YIELD: f64 = 0.58;
+/// The coefficient c against the flange's restraint δ. SP 16.13330, 8.5.3.
+const RESTRAINT: [(f64, f64); 7] =
+    [(0.8, 30.0), (1.0, 31.5), (2.0, 33.3), (4.0, 34.6), (6.0, 34.8), (10.0, 35.1), (30.0, 35.5)];
+/// A plate thinner than this, in mm, is worn through.
+const GONE: f64 = 1e-3;
+
+struct Girder {
+    span: Input,
+    width: Input,
+    height: Input,
+    spacing: Input,
+    loading: Loading,
+    strength: Input,
+    modulus: Input,
+    service_factor: Input,
+    deflection_ratio: Input,
+    bending_coefficient: Option<Input>,
+    /// Top flange, bottom flange, webs.
+    plates: [(Input, Wear); 3],
+}
+
+enum Loading {
+    Loads { point: Input, distributed: Input },
+    Effects { moment: Input, shear: Input },
+}
+
+/// The worn section, in mm.
+struct Shape<R> {
+    top: R,
+    bottom: R,
+    web: R,
+    inertia: R,
+    modulus: R,
+    /// The depth of web above the centroid.
+    compressed: R,
+}
+
+/// In N, mm and MPa.
+struct State<R> {
+    moment: R,
+    section: Shape<R>,
+    bending: Check<R>,
+    shear: Check<R>,
+    mid_span_shear: R,
+    deflection: Check<R>,
+}
+
+/// Width and height stay as built; only the thicknesses wear.
+#[inline(always)]
+fn section<R: Real>(width: R, height: R, [top, bottom, web]: [R; 3]) -> Shape<R> {
+    // Levels are measured from the foot of the web.
+    let (top_area, bottom_area, web_area) = (width * top, width * bottom, height * web * 2.0);
+    let (top_level, bottom_level, web_level) = (height + top * 0.5, bottom * -0.5, height * 0.5);
+    let centroid = (top_area * top_level + bottom_area * bottom_level + web_area * web_level)
+        / (top_area + bottom_area + web_area);
+    let inertia = top_area * (top.squared() * (1.0 / 12.0) + (top_level - centroid).squared())
+        + bottom_area * (bottom.squared() * (1.0 / 12.0) + (bottom_level - centroid).squared())
+        + web_area * (height.squared() * (1.0 / 12.0) + (web_level - centroid).squared());
+    let farther_face = (height + top - centroid).at_least(centroid + bottom);
+    Shape { top, bottom, web, inertia, modulus: inertia / farther_face, compressed: (height - centroid).at_least(GONE) }
+}
+
+/// The coefficient c: linear in δ between the tabulated points, and constant outside them.
+#[inline(always)]
+fn bending_coefficient<R: Real>(section: &Shape<R>, width: R) -> R {
+    let restraint = width * 0.5 / (section.compressed * 2.0) * (section.top / section.web).cubed() * 0.8;
+    let mut coefficient = R::from(RESTRAINT[0].1);
+    for &[(from, low), (to, high)] in RESTRAINT.array_windows() {
+        coefficient += (restraint.at_least(from).at_most(to) - from) * ((high - low) / (to - from));
+    }
+    coefficient
+}
+
+/// Critical shear stress of a web panel, MPa. SP 16.13330, 8.5.3.
+#[inline(always)]
+fn critical_shear<R: Real>(spacing: R, height: R, thickness: R, modulus: R) -> R {
+    let (short_side, long_side) = (spacing.at_most(height), spacing.at_least(height));
+    ((short_side / long_side).squared() * 0.76 + 1.0)
+        * (10.3 * SHEAR_TO_YIELD)
+        * modulus
+        * (thickness / short_side).squared()
+}
+
+impl Girder {
+    #[inline(always)]
+    fn state<R: Real>(&self, at: &Moment<R>) -> State<R> {
+        let (span, width, height, modulus) =
+            (at.positive(self.span), at.positive(self.width), at.positive(self.height), at.positive(self.modulus));
+        let mut thicknesses = [R::from(0.0); 3];
+        for (thickness, (original, wear)) in thicknesses.iter_mut().zip(&self.plates) {
+            *thickness = wear.remaining(at, *original).at_least(GONE / 2.0);
+        }
+        let section = section(width, height, thicknesses);
+        // `bend` is the deflection times EI.
+        let (moment, shear, mid_span_shear, bend) = match self.loading {
+            Loading::Loads { point, distributed } => {
+                let (point, total) = (at.get(point), at.get(distributed) * span);
+                let bend = (point * (1.0 / 48.0) + total * (5.0 / 384.0)) * span.cubed();
+                ((total * 0.125 + point * 0.25) * span, total * 0.5 + point, point * 0.5, bend)
+            }
+            // The worse of the two loads for each: all of the shear from a point load, all of the moment spread out.
+            Loading::Effects { moment, shear } => {
+                (at.get(moment), at.get(shear), at.get(shear) * 0.5, at.get(moment) * span.squared() * (5.0 / 48.0))
+            }
+        };
+        let coefficient = match self.bending_coefficient {
+            Some(given) => at.positive(given),
+            None => bending_coefficient(&section, width),
+        };
+        let web_area = height * section.web * 2.0;
+        State {
+            moment,
+            bending: Check::of(
+                moment * section.compressed / section.inertia,
+                coefficient * modulus * (section.web / (section.compressed * 2.0)).squared(),
+            ),
+            shear: Check::of(shear / web_area, critical_shear(at.positive(self.spacing), height, section.web, modulus)),
+            mid_span_shear: mid_span_shear / web_area,
+            deflection: Check::of(bend / (modulus * section.inertia), span / at.positive(self.deflection_ratio)),
+            section,
+        }
+    }
+}
+
+impl Mechanics for Girder {
+    #[inline(always)]
+    fn checks<R: Real>(&self, at: &Moment<R>, checks: &mut [Check<R>]) {
+        let State { moment, section, bending, shear, mid_span_shear, deflection } = self.state(at);
+        let factor = at.positive(self.service_factor);
+        let worn_through = section.top.at_most(section.bottom).at_most(section.web).below(GONE);
+        checks[0] = Check::of(moment / section.modulus, factor * at.positive(self.strength)).or_reached(worn_through);
+        checks[1] = Check::of(bending.demand, factor * bending.capacity);
+        checks[2] = Check::of(shear.demand, factor * shear.capacity);
+        checks[3] = Check::of(
+            ((bending.demand / bending.capacity).squared() + (mid_span_shear / shear.capacity).squared()).sqrt(),
+            factor,
+        );
+        checks[4] = deflection;
+    }
+}
+
+impl Description for Girder {
+    fn limit_states(&self) -> &'static [&'static str] {
+        &["strength", "web-bending", "web-shear", "web-combined", "deflection"]
+    }
+
+    fn traits(&self) -> Traits {
+        // Wear of the bottom flange raises the centroid, and so relieves the web for a time.
+        Traits { scan_steps: Some(6), ..Traits::default() }
+    }
+
+    fn against_age(&self, at: &Moment<f64>) -> Vec<(&'static str, f64)> {
+        let section = self.state(at).section;
+        vec![("section_modulus_mm3", section.modulus), ("second_moment_mm4", section.inertia)]
+    }
+
+    fn working(&self, state: usize, at: &Moment<f64>) -> String {
+        let State { moment, section, bending, shear, mid_span_shear, deflection } = self.state(at);
+        let factor = at.get(self.service_factor);
+        match state {
+            0 => format!(
+                "M/(W·γR) = {:.1} kN·m/({:.0} cm³ · {factor} · {:.1} MPa)",
+                moment / 1e6,
+                section.modulus / 1e3,
+                at.get(self.strength)
+            ),
+            1 => format!("σ/(γ·σcr) = {:.1} MPa/({factor} · {:.1} MPa)", bending.demand, bending.capacity),
+            2 => format!("τ/(γ·τcr) = {:.1} MPa/({factor} · {:.1} MPa)", shear.demand, shear.capacity),
+            3 => format!(
+                "√((σ/σcr)² + (τm/τcr)²)/γ = √(({:.1}/{:.1})² + ({mid_span_shear:.1}/{:.1})²)/{factor}",
+                bending.demand, bending.capacity, shear.capacity
+            ),
+            _ => format!("deflection/(L/ratio) = {:.1} mm/{:.1} mm", deflection.demand, deflection.capacity),
+        }
+    }
+}
+
+fn plate(reader: &mut Reader, plates: &Plates, girder: &Section, key: &str) -> Result<(Input, Wear), StudyError> {
+    let (section, before) = (girder.section(key)?.ok_or_else(|| girder.missing(key))?, reader.enter(key));
+    let thickness = reader.input(&section, "thickness")?;
+    let wear = Wear::of(thickness, reader, plates, &section, "wear")?;
+    reader.leave(before);
+    Ok((thickness, wear))
+}
+
+fn read(reader: &mut Reader, plates: &Plates, s: &Section) -> Built {
+    let loading = if s.has("moment") || s.has("shear") {
+        s.one_of(&["moment", "point_load", "distributed_load"])?;
+        Loading::Effects { moment: reader.input(s, "moment")?, shear: reader.input(s, "shear")? }
+    } else {
+        Loading::Loads {
+            distributed: reader.input(s, "distributed_load")?,
+            point: reader.input_or(s, "point_load", 0.0)?,
+        }
+    };
+    Ok(Box::new(Girder {
+        span: reader.input(s, "span")?,
+        width: reader.input(s, "flange_width")?,
+        height: reader.input(s, "web_height")?,
+        spacing: reader.input(s, "stiffener_spacing")?,
+        loading,
+        strength: reader.input(s, "yield_strength")?,
+        modulus: reader.input_or(s, "modulus", 206_000.0)?,
+        service_factor: reader.input_or(s, "service_factor", 1.0)?,
+        deflection_ratio: reader.input(s, "deflection_ratio")?,
+        bending_coefficient: reader.optional(s, "bending_coefficient")?,
+        plates: [
+            plate(reader, plates, s, "top_flange")?,
+            plate(reader, plates, s, "bottom_flange")?,
+            plate(reader, plates, s, "webs")?,
+        ],
+    }))
+}

@@ -1,0 +1,212 @@
+//! A pinned column of two channels welded into a box, in uniform corrosion and perhaps pitted.
+
+use super::{Built, Check, Description, Mechanics, Spec, at_most};
+use crate::document::{Key, Kind, Section, StudyError};
+use crate::inputs::{Distribution, Input, Moment, Reader};
+use crate::wear::{Plates, Wear};
+use remlife_numerics::Real;
+use remlife_units::Dimension::{Force, Frequency, Length, Stress, Time};
+use std::f64::consts::PI;
+
+pub const SPEC: Spec = Spec {
+    name: "column",
+    source: "Semko and Gasenko (2006), Reliability of the compressed steel elements of channels at corrosion deterioration; buckling after EN 1993-1-1 or SP 16.13330",
+    keys: &[
+        Key::positive("depth", Length, "H, of the section"),
+        Key::positive("width", Length, "B, of the section"),
+        Key::positive("wall", Length, "when new"),
+        Key::positive("length", Length, "between the pins"),
+        Key::not_negative("force", Force, "axial compression"),
+        Key::positive("yield_strength", Stress, "of the steel"),
+        Key::positive("modulus", Stress, "of elasticity"),
+        Key::new("wear", Kind::Wear, "of the wall; faces = 2 for an open box, 1 for a filled one"),
+        Key::new("area_law", Kind::Choice(&["walls", "scaled"]), "how the area follows the wall"),
+        Key::new("buckling", Kind::Choice(&["en1993", "sp16"]), "the code for buckling"),
+        Key::new("curve", Kind::Choice(&["a", "b", "c", "d"]), "the buckling curve"),
+        Key::new("pits", Kind::Table(PITS), "{ rate, start, combine }"),
+    ],
+    read,
+};
+
+const PITS: &[Key] = &[
+    Key::not_negative("rate", Frequency, "pits a year"),
+    Key::not_negative("start", Time, "the age at which pitting starts"),
+    Key::new("combine", Kind::Choice(&["both", "deepest", "widest"]), "which pit is taken"),
+];
+
+struct Column {
+    depth: Input,
+    width: Input,
+    wall: Input,
+    length: Input,
+    force: Input,
+    strength: Input,
+    modulus: Input,
+    wear: Wear,
+    scaled_area: bool,
+    code: Code,
+    pits: Option<Pits>,
+}
+
+#[derive(Clone, Copy)]
+enum Code {
+    En1993 { imperfection: f64 },
+    Sp16 { alpha: f64, beta: f64, slender_from: f64 },
+}
+
+/// The three draws are uniform on (0, 1).
+struct Pits {
+    rate: Input,
+    start: Input,
+    /// Places the greatest pit in one dimension.
+    greatest: Input,
+    /// That pit's other dimension.
+    across: Input,
+    /// Places the greatest other dimension among the remaining pits, where both maxima are combined.
+    others: Option<Input>,
+}
+
+impl Code {
+    /// The reduction factor for a non-dimensional slenderness λ.
+    #[inline(always)]
+    fn reduction<R: Real>(self, slenderness: R) -> R {
+        match self {
+            Self::En1993 { imperfection } => {
+                let phi = ((slenderness - 0.2) * imperfection + slenderness.squared() + 1.0) * 0.5;
+                (phi + (phi.squared() - slenderness.squared()).at_least(0.0).sqrt()).recip().at_most(1.0)
+            }
+            Self::Sp16 { alpha, beta, slender_from } => {
+                let l = slenderness * PI;
+                let delta = (l * beta + (1.0 - alpha)) * 9.87 + l.squared();
+                // The code's (δ − √(δ² − 39.48·l²))/(2l²), in a form that holds at l = 0.
+                let phi = R::from(19.74) / (delta + (delta.squared() - l.squared() * 39.48).at_least(0.0).sqrt());
+                phi.at_most(R::choose(l.above(slender_from), R::from(7.6) / l.squared(), 1.0))
+            }
+        }
+    }
+}
+
+/// The greatest of a Poisson number of uniform fractions, whose law is F(u) = exp(−Λ(1 − u)).
+#[inline(always)]
+fn greatest_fraction<R: Real>(draw: R, expected_count: R) -> R {
+    (draw.at_least(1e-300).ln() / expected_count.at_least(1e-300) + 1.0).at_least(0.0)
+}
+
+impl Pits {
+    /// The pit's depth as a share of the wall, times its width as a share of the section's depth.
+    #[inline(always)]
+    fn share<R: Real>(&self, at: &Moment<R>) -> R {
+        let count = at.get(self.rate) * (at.age - at.get(self.start)).at_least(0.0);
+        let greatest = R::choose(count.above(0.0), greatest_fraction(at.get(self.greatest), count), 0.0);
+        match self.others {
+            // The other pits are those under the greatest, so there are Λ times its fraction of them.
+            Some(others) => {
+                greatest * at.get(self.across).at_least(greatest_fraction(at.get(others), count * greatest))
+            }
+            None => greatest * at.get(self.across),
+        }
+    }
+}
+
+impl Column {
+    /// The wall, the area, and the reduction for buckling about the weak axis of the new section.
+    #[inline(always)]
+    fn state<R: Real>(&self, at: &Moment<R>) -> (R, R, R) {
+        let (depth, width, new_wall) = (at.positive(self.depth), at.positive(self.width), at.positive(self.wall));
+        let wall = self.wear.remaining(at, self.wall);
+        let (left, new_area) = (wall / new_wall, new_wall * 2.0 * (depth + width - new_wall * 2.0));
+        let (long, short) = (depth.at_least(width), depth.at_most(width));
+        let inertia =
+            (long * short.cubed() - (long - new_wall * 2.0) * (short - new_wall * 2.0).cubed()) * (1.0 / 12.0);
+        let slenderness = at.positive(self.length)
+            * (new_area * at.positive(self.strength) / (inertia * at.positive(self.modulus))).abs().sqrt()
+            * (1.0 / PI);
+        // A wall surveyed thicker than nominal gains area only once.
+        let area = if self.scaled_area { new_area * left * left.at_most(1.0) } else { new_area * left };
+        (wall, area.at_least(1e-6), self.code.reduction(slenderness))
+    }
+}
+
+impl Mechanics for Column {
+    #[inline(always)]
+    fn checks<R: Real>(&self, at: &Moment<R>, checks: &mut [Check<R>]) {
+        let ((wall, area, reduction), force, strength) =
+            (self.state(at), at.get(self.force), at.positive(self.strength));
+        checks[0] = Check::of(force, area * strength).or_reached(wall.below(1e-9));
+        checks[1] = Check::of(force, area * strength * reduction);
+        if let Some(pits) = &self.pits {
+            checks[2] =
+                Check::of(force, (area - pits.share(at) * wall * at.positive(self.depth)).at_least(1e-6) * strength);
+        }
+    }
+}
+
+impl Description for Column {
+    fn limit_states(&self) -> &'static [&'static str] {
+        &["strength", "buckling", "pitted-section"][..2 + usize::from(self.pits.is_some())]
+    }
+
+    fn against_age(&self, at: &Moment<f64>) -> Vec<(&'static str, f64)> {
+        let (_, area, reduction) = self.state(at);
+        vec![("area_mm2", area), ("buckling_reduction", reduction)]
+    }
+
+    fn working(&self, state: usize, at: &Moment<f64>) -> String {
+        let ((wall, area, reduction), force, strength) =
+            (self.state(at), at.get(self.force) / 1e3, at.get(self.strength));
+        match (state, &self.pits) {
+            (2, Some(pits)) => format!(
+                "F/((A − x·y)·R) = {force:.1} kN/(({area:.0} − {:.0}) mm² · {strength:.1} MPa)",
+                pits.share(at) * wall * at.get(self.depth)
+            ),
+            (1, _) => format!("F/(χ·A·R) = {force:.1} kN/({reduction:.3} · {area:.0} mm² · {strength:.1} MPa)"),
+            _ => format!("F/(A·R) = {force:.1} kN/({area:.0} mm² · {strength:.1} MPa)"),
+        }
+    }
+}
+
+fn code(reader: &mut Reader, s: &Section) -> Result<Code, StudyError> {
+    let curve = usize::from(reader.choice_or(s, "curve", "b")?.as_bytes()[0] - b'a');
+    if reader.choice_or(s, "buckling", "en1993")? == "en1993" {
+        return Ok(Code::En1993 { imperfection: [0.21, 0.34, 0.49, 0.76][curve] });
+    }
+    let curves = [(0.03, 0.06, 3.8), (0.04, 0.09, 4.4), (0.04, 0.14, 5.8)];
+    let &(alpha, beta, slender_from) =
+        curves.get(curve).ok_or_else(|| s.refuse("curve", "SP 16 has no curve d", "choose a, b or c"))?;
+    Ok(Code::Sp16 { alpha, beta, slender_from })
+}
+
+fn pits(reader: &mut Reader, s: &Section) -> Result<Pits, StudyError> {
+    let before = reader.enter("pits");
+    let (rate, start, combine) =
+        (reader.input(s, "rate")?, reader.input_or(s, "start", 0.0)?, reader.choice_or(s, "combine", "both")?);
+    let names = if combine == "widest" { ["width", "depth"] } else { ["depth", "width"] };
+    let [greatest, across] = names.map(|name| reader.random(name, Distribution::UNIT));
+    let others = (combine == "both").then(|| reader.random("width", Distribution::UNIT));
+    reader.leave(before);
+    Ok(Pits { rate, start, greatest, across, others })
+}
+
+fn read(reader: &mut Reader, plates: &Plates, s: &Section) -> Built {
+    let (depth, width, wall) = (reader.input(s, "depth")?, reader.input(s, "width")?, reader.input(s, "wall")?);
+    at_most(s, ("wall", wall), 0.499 * depth.mean.min(width.mean), "half the depth or the width")?;
+    let (length, force, strength) =
+        (reader.input(s, "length")?, reader.input(s, "force")?, reader.input(s, "yield_strength")?);
+    let (modulus, wear) = (reader.input_or(s, "modulus", 206_000.0)?, Wear::of(wall, reader, plates, s, "wear")?);
+    let (scaled_area, code) = (reader.choice_or(s, "area_law", "walls")? == "scaled", code(reader, s)?);
+    let pits = s.section("pits")?.map(|section| pits(reader, &section)).transpose()?;
+    Ok(Box::new(Column { depth, width, wall, length, force, strength, modulus, wear, scaled_area, code, pits }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sp16_curve_b_matches_the_codes_table() {
+        let curve = Code::Sp16 { alpha: 0.04, beta: 0.09, slender_from: 4.4 };
+        for (l, printed) in (1..).zip([0.948, 0.826, 0.643, 0.453, 0.304]) {
+            assert!((curve.reduction(f64::from(l) / PI) - printed).abs() < 6e-4, "l = {l}");
+        }
+    }
+}

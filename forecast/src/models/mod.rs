@@ -1,0 +1,158 @@
+//! The limit-state models. Each is a pure function of a member's inputs and wear, written once over
+//! [`Real`]. To add one, write its file and put it in [`ALL`].
+
+mod box_girder;
+mod column;
+mod crack_growth;
+mod custom;
+mod formula;
+mod pipe_crack;
+mod pipe_defect;
+mod pitted_wall;
+mod prestressed_beam;
+mod steel;
+mod tube;
+
+use crate::document::{Key, Section, StudyError};
+use crate::inputs::{Input, Moment, Reader};
+use crate::wear::Plates;
+use remlife_numerics::{Lanes, Real};
+
+pub const ALL: &[Spec] = &[
+    box_girder::SPEC,
+    tube::SPEC,
+    column::SPEC,
+    pitted_wall::SPEC,
+    prestressed_beam::SPEC,
+    pipe_defect::SPEC,
+    pipe_crack::SPEC,
+    custom::SPEC,
+];
+
+pub const MAX_LIMIT_STATES: usize = 5;
+pub const WIDTH: usize = 16;
+/// The draws that go through a model together.
+pub type Batch = Lanes<WIDTH>;
+
+type Built = Result<Box<dyn Model>, StudyError>;
+
+pub struct Spec {
+    pub name: &'static str,
+    pub source: &'static str,
+    pub keys: &'static [Key],
+    pub read: fn(&mut Reader, &Plates, &Section) -> Built,
+}
+
+/// A limit state is reached when its demand exceeds its capacity.
+#[derive(Debug, Clone, Copy)]
+pub struct Check<R> {
+    pub demand: R,
+    pub capacity: R,
+}
+
+impl<R: Real> Check<R> {
+    #[inline(always)]
+    pub fn of(demand: R, capacity: impl Into<R>) -> Self {
+        Self { demand, capacity: capacity.into() }
+    }
+
+    /// Reached wherever `gone` holds: a plate worn through is a limit state, not an error.
+    #[inline(always)]
+    pub fn or_reached(self, gone: R::Mask) -> Self {
+        Self { demand: R::choose(gone, self.demand.at_least(self.capacity.abs() * 10.0 + 1e-6), self.demand), ..self }
+    }
+}
+
+/// What a model tells of itself besides its checks. All of it is taken at the means of the inputs.
+pub trait Description: Send + Sync {
+    fn limit_states(&self) -> &'static [&'static str];
+
+    /// One limit state's formula, with its numbers put in.
+    fn working(&self, state: usize, at: &Moment<f64>) -> String;
+
+    /// Quantities that are reported against age, and at the present age under `derived`.
+    fn against_age(&self, _: &Moment<f64>) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
+
+    /// Where the formulas are used beyond their range, from now until the member's limit.
+    fn out_of_range(&self, _now: &Moment<f64>, _at_limit: &Moment<f64>) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
+
+    fn traits(&self) -> Traits {
+        Traits::default()
+    }
+
+    /// A crack's path on the failure assessment diagram up to the given age, and the diagram's line.
+    fn diagram(&self, _: &Moment<f64>) -> Option<[Vec<[f64; 2]>; 2]> {
+        None
+    }
+}
+
+/// What a method needs to know of a model.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Traits {
+    /// Nothing in it depends on age.
+    pub ageless: bool,
+    /// A limit state may be reached and left again, so ages are scanned in this many steps.
+    pub scan_steps: Option<usize>,
+    /// The capacity is a bare margin, with no demand to divide it by.
+    pub bare_margin: bool,
+    /// The checks are of one pit among many, which start at this rate and share this input.
+    pub swarm: Option<(Input, Input)>,
+    /// The load of the first limit state, whose highest safe value is wanted up to this age.
+    pub rating: Option<(Input, f64)>,
+}
+
+pub trait Mechanics: Description {
+    /// Fills in one check for each limit state. Mark it, and all that it calls, `#[inline(always)]`.
+    fn checks<R: Real>(&self, at: &Moment<R>, checks: &mut [Check<R>]);
+
+    /// For a model that finds the age at its only limit state by itself; infinite if later than `at.age`.
+    #[inline(always)]
+    fn age_at_limit<R: Real>(&self, _at: &Moment<R>) -> Option<R> {
+        None
+    }
+}
+
+/// [`Mechanics`], compiled for one number and for a batch.
+pub trait Model: Description {
+    fn check_one(&self, at: &Moment<f64>, checks: &mut [Check<f64>]);
+    fn check_batch(&self, at: &Moment<Batch>, checks: &mut [Check<Batch>]);
+    fn ages_at_limit(&self, at: &Moment<Batch>) -> Option<Batch>;
+}
+
+impl<M: Mechanics> Model for M {
+    fn check_one(&self, at: &Moment<f64>, checks: &mut [Check<f64>]) {
+        self.checks(at, checks);
+    }
+
+    fn check_batch(&self, at: &Moment<Batch>, checks: &mut [Check<Batch>]) {
+        Batch::vectorised(
+            #[inline(always)]
+            || self.checks(at, checks),
+        );
+    }
+
+    fn ages_at_limit(&self, at: &Moment<Batch>) -> Option<Batch> {
+        Batch::vectorised(
+            #[inline(always)]
+            || self.age_at_limit(at),
+        )
+    }
+}
+
+/// Refuses an input that is more than `most`, which `what` names.
+fn at_most(section: &Section, (key, input): (&str, Input), most: f64, what: &str) -> Result<(), StudyError> {
+    if input.mean <= most * (1.0 + 1e-9) {
+        return Ok(());
+    }
+    Err(section.refuse(key, format!("{key} cannot be more than {what}"), "check both values and their units"))
+}
+
+/// Reads a round member's diameter and wall.
+fn ring(reader: &mut Reader, section: &Section) -> Result<(Input, Input), StudyError> {
+    let (diameter, wall) = (reader.input(section, "diameter")?, reader.input(section, "wall")?);
+    at_most(section, ("wall", wall), 0.499 * diameter.mean, "the radius, half the diameter").map(|()| (diameter, wall))
+}

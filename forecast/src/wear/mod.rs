@@ -1,0 +1,83 @@
+//! Thickness lost against age: prescribed by a law, or forecast from surveys.
+
+mod fitted;
+mod laws;
+
+pub use fitted::{FITTED_KEYS, Plate, Plates, plates_named};
+pub use laws::{LAWS, SHARED_KEYS};
+
+use crate::document::{Node, Section, StudyError};
+use crate::inputs::{Input, Moment, Reader};
+use remlife_numerics::Real;
+
+#[derive(Debug, Clone)]
+pub enum Wear {
+    None,
+    Law(Box<laws::Prescribed>),
+    Fitted(Box<fitted::Fitted>),
+}
+
+impl Wear {
+    /// The wear under `key`. Without one, nothing is lost, and the report says so.
+    pub fn read(reader: &mut Reader, plates: &Plates, section: &Section, key: &str) -> Result<Self, StudyError> {
+        let Some(node) = section.get(key) else {
+            reader.assume(key, "none");
+            return Ok(Self::None);
+        };
+        Self::from_node(reader, plates, node, key)
+    }
+
+    pub fn from_node(reader: &mut Reader, plates: &Plates, node: &Node, key: &str) -> Result<Self, StudyError> {
+        let before = reader.enter(key);
+        let wear = if fitted::is_fitted(node) {
+            Self::Fitted(fitted::read(reader, plates, node)?.into())
+        } else {
+            Self::Law(laws::read(reader, node)?.into())
+        };
+        reader.leave(before);
+        Ok(wear)
+    }
+
+    /// As [`Wear::read`], with a flag if the surveys are of another wall than `original`.
+    pub fn of(
+        original: Input,
+        reader: &mut Reader,
+        plates: &Plates,
+        section: &Section,
+        key: &str,
+    ) -> Result<Self, StudyError> {
+        let wear = Self::read(reader, plates, section, key)?;
+        if let Self::Fitted(fitted) = &wear {
+            fitted.check_against(reader, original.mean);
+        }
+        Ok(wear)
+    }
+
+    pub fn is_wear(node: &Node) -> bool {
+        node.get("law").is_some() || fitted::is_fitted(node)
+    }
+
+    pub fn is_fitted(&self) -> bool {
+        matches!(self, Self::Fitted(_))
+    }
+
+    /// What is left of a thickness, and not under 0. Surveys give the thickness itself.
+    #[inline(always)]
+    pub fn remaining<R: Real>(&self, at: &Moment<R>, original: Input) -> R {
+        match self {
+            Self::None => at.get(original).at_least(0.0),
+            Self::Law(law) => (at.get(original) - law.loss(at)).at_least(0.0),
+            Self::Fitted(fitted) => fitted.thickness(at),
+        }
+    }
+
+    /// The loss since age 0. For surveys it is counted from the plate's nominal thickness.
+    #[inline(always)]
+    pub fn loss<R: Real>(&self, at: &Moment<R>) -> R {
+        match self {
+            Self::None => 0.0.into(),
+            Self::Law(law) => law.loss(at),
+            Self::Fitted(fitted) => (-fitted.thickness(at) + fitted.new_thickness).at_least(0.0),
+        }
+    }
+}

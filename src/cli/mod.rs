@@ -1,0 +1,176 @@
+//! Runs a command, and turns its outcome into an exit status.
+
+mod args;
+mod console;
+mod tools;
+mod views;
+
+use args::{Cli, Command, JobArgs};
+use clap::CommandFactory;
+use console::{Bar, note, print, print_json, stream, warn};
+use remlife::forecast::plan::Plan;
+use remlife::forecast::result::{Assessment, CANNOT_TELL, SCHEMA};
+use remlife::reports::format::{count, not_a_formula};
+use remlife::reports::{calendar, json, tables, terminal};
+use remlife::{Error, Job, Settings, folder};
+use serde_json::json;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+const DONE: u8 = 0;
+const BAD_INPUT: u8 = 1;
+const SHORT_LIFE: u8 = 3;
+
+pub fn run(cli: Cli) -> ExitCode {
+    if let Some(threads) = cli.threads {
+        // It fails only where a pool exists already, and then that one serves.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    }
+    dispatch(cli.command, cli.json).inspect_err(console::report).unwrap_or(BAD_INPUT).into()
+}
+
+fn open(args: &JobArgs, settings: Settings) -> Result<Job, Error> {
+    Job::open(&args.inputs, &args.mapping.iter().map(PathBuf::as_path).collect::<Vec<_>>(), settings)
+}
+
+fn dispatch(command: Command, as_json: bool) -> Result<u8, Error> {
+    match command {
+        Command::Assess { job, out, parquet, fail_under } => {
+            let mut settings = job.settings();
+            settings.parquet = parquet;
+            return assess(open(&job, settings)?, out.as_deref(), fail_under, as_json);
+        }
+        Command::Plan { job, out, fail_under } => return plan(&open(&job, job.settings())?, &out, fail_under, as_json),
+        Command::Verify { dir } => return verify(&dir, as_json),
+        Command::Ingest { job, out } => ingest(&open(&job, job.settings())?, out.as_deref(), as_json),
+        Command::Fit(args) if args.x.is_some() => tools::fit_columns(&args, as_json),
+        Command::Fit(args) => {
+            let job = open(&args.job, args.job.settings())?;
+            let (found, warnings) = (job.regressions(args.degree.into())?, job.warnings());
+            warn(&warnings);
+            let confidence = job.study().confidence.level();
+            if as_json {
+                print_json(
+                    &json!({ "schema": SCHEMA, "confidence": confidence, "warnings": warnings, "locations": found }),
+                )
+            } else {
+                print(&terminal::regressions(&found))
+            }
+        }
+        Command::Backtest { job, hide } => {
+            let job = open(&job, job.settings())?;
+            let (found, warnings) = job.backtest(hide.into())?;
+            warn(&warnings);
+            let confidence = job.study().confidence.level();
+            if as_json {
+                print_json(
+                    &json!({ "schema": SCHEMA, "confidence": confidence, "warnings": warnings, "backtest": found }),
+                )
+            } else {
+                print(&terminal::backtest(&found))
+            }
+        }
+        Command::Diff { old, new } => remlife::diff::diff(&old, &new)
+            .and_then(|diff| if as_json { print_json(&diff) } else { print(&views::diff(&diff)) }),
+        Command::Init { model, out } => tools::init(&model, &out, as_json),
+        Command::Emission(args) => tools::emission(&args, as_json),
+        Command::Schema { of } if of == "study" => print_json(&remlife::forecast::study::schema()),
+        Command::Schema { .. } => print_json(&remlife::forecast::result::schema()),
+        Command::Completions { shell } => {
+            let mut text = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "remlife", &mut text);
+            stream(|out| out.write_all(&text))
+        }
+        Command::Man => stream(|out| tools::man(Cli::command(), out)),
+    }
+    .map(|()| DONE)
+}
+
+fn assess(job: Job, out: Option<&Path>, fail_under: Option<f64>, as_json: bool) -> Result<u8, Error> {
+    let assessment = if out.is_some() { job.assess_for_report(&Bar::new()) } else { job.assess(&Bar::new()) }?;
+    warn(&assessment.overview.warnings);
+    for kept in out.map(|out| folder::write(&job, &assessment, out)).transpose()?.unwrap_or_default() {
+        note(&format!("warning: a file of the old report had been edited, and is kept as {}", kept.display()));
+    }
+    if as_json { stream(|out| json::write(&assessment, out)) } else { print(&terminal::summary(&assessment)) }?;
+    out.into_iter().for_each(|out| note(&format!("The report is {}", out.join("report.html").display())));
+    let status = status(&assessment, fail_under);
+    // The process ends here, and freeing a large result piece by piece would only delay that.
+    std::mem::forget((job, assessment));
+    Ok(status)
+}
+
+fn status(assessment: &Assessment, fail_under: Option<f64>) -> u8 {
+    let Some(least) = fail_under else { return DONE };
+    let locations = assessment.locations.iter().map(|one| (one.residual_life_years.lower, &one.flags));
+    let lives = locations.chain(assessment.members.iter().map(|one| (one.residual_life_years.lower, &one.flags)));
+    let unknown = lives
+        .clone()
+        .filter(|(lower, flags)| lower.is_none() && flags.iter().any(|flag| CANNOT_TELL.contains(flag)))
+        .count();
+    if unknown > 0 {
+        note(&format!("warning: --fail-under cannot judge {} with no life", count(unknown, "item")));
+    }
+    let short = lives.filter(|life| life.0.is_some_and(|lower| lower < least)).count();
+    if short == 0 {
+        return DONE;
+    }
+    note(&format!("The lower bound of life is under {least} years for {}.", count(short, "item")));
+    SHORT_LIFE
+}
+
+fn ends_in(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+}
+
+fn plan(job: &Job, out: &[PathBuf], fail_under: Option<f64>, as_json: bool) -> Result<u8, Error> {
+    let assessment = job.assess(&Bar::new())?;
+    warn(&assessment.overview.warnings);
+    let plan = Plan::of(&assessment, &job.study().shutdowns);
+    for path in out {
+        let refuse = |problem, mend| Error::new(path.display().to_string(), problem, mend);
+        let bytes = match (ends_in(path, "ics"), ends_in(path, "csv")) {
+            (true, _) => calendar::render(&plan)
+                .ok_or_else(|| refuse("a calendar needs dates, and the inputs have only ages", "give --as-of"))?
+                .into_bytes(),
+            (_, true) => tables::plan(&plan).csv()?,
+            _ => return Err(refuse("the name does not tell the format", "end it in .csv or .ics")),
+        };
+        folder::write_file(job, path, &bytes)?;
+    }
+    if as_json { print_json(&plan) } else { print(&terminal::plan(&plan)) }?;
+    Ok(status(&assessment, fail_under))
+}
+
+fn ingest(job: &Job, out: Option<&Path>, as_json: bool) -> Result<(), Error> {
+    let (readings, warnings) = (job.readings(), job.warnings());
+    warn(&warnings);
+    if let Some(path) = out {
+        folder::write_file(
+            job,
+            path,
+            &if ends_in(path, "parquet") { readings.to_parquet() } else { readings.to_csv(not_a_formula) }?,
+        )?;
+    }
+    let counts = json!({ "schema": SCHEMA, "readings": readings.readings.len(), "locations": readings.locations().count(), "sheets": readings.sheets, "warnings": warnings });
+    if as_json { print_json(&counts) } else { print(&views::ingest(readings)) }
+}
+
+fn verify(folder: &Path, as_json: bool) -> Result<u8, Error> {
+    let found = remlife::verify::verify(folder, &Bar::new())?;
+    found.differences.iter().for_each(|difference| note(&format!("error: {difference}")));
+    if !found.verified && found.written_by != remlife::VERSION {
+        note(&format!(
+            "  help: remlife {} wrote this folder, and this is {}; a result may have been corrected since",
+            found.written_by,
+            remlife::VERSION
+        ));
+    }
+    let verdict = if found.verified {
+        format!("Verified: {} match their hashes, and the results compute again.\n", count(found.files, "file"))
+    } else {
+        "Not verified.\n".into()
+    };
+    if as_json { print_json(&found) } else { print(&verdict) }?;
+    Ok(if found.verified { DONE } else { BAD_INPUT })
+}

@@ -1,0 +1,90 @@
+//! The record of a report folder: what made it, and the hash of every file.
+
+use crate::job::Roles;
+use crate::{Error, Settings};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::path::{Component, Path};
+
+pub const NAME: &str = "manifest.json";
+pub const RESULTS: &str = "results.json";
+/// Every name that a report may have in its folder, besides its copies of the inputs.
+pub const OUTPUTS: [&str; 9] = [
+    RESULTS,
+    "report.html",
+    "report.pdf",
+    "results.xlsx",
+    "locations.csv",
+    "members.csv",
+    "plan.csv",
+    "plan.ics",
+    "locations.parquet",
+];
+/// The version of the folder's format.
+pub const FORMAT: u32 = 1;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    pub format: u32,
+    pub version: String,
+    pub seed: u64,
+    pub options: Settings,
+    #[serde(flatten)]
+    pub roles: Roles,
+    pub inputs: Vec<Entry>,
+    pub outputs: Vec<Entry>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Entry {
+    /// By which results refer to it.
+    pub name: String,
+    /// Within the folder.
+    pub path: String,
+    pub sha256: String,
+}
+
+pub fn sha256(bytes: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+/// Whether a path stays within the folder that it is joined to.
+pub fn stays_inside(path: &str) -> bool {
+    !path.is_empty()
+        && !path.contains(['\\', ':'])
+        && Path::new(path).components().all(|part| matches!(part, Component::Normal(_)))
+}
+
+impl Manifest {
+    pub fn read(folder: &Path) -> Result<Self, Error> {
+        let path = folder.join(NAME);
+        let refuse = |problem: String, mend: &str| Error::new(path.display().to_string(), problem, mend);
+        let manifest: Self = serde_json::from_slice(&crate::read_file(&path)?).map_err(|cause| {
+            refuse(
+                format!("this is not a report's manifest ({cause})"),
+                "give a folder that `remlife assess --out` wrote",
+            )
+        })?;
+        if manifest.format > FORMAT {
+            return Err(refuse(
+                format!("it was written by the later remlife {}", manifest.version),
+                "use that version or a later one",
+            ));
+        }
+        let is_odd = |entry: &&Entry| {
+            !stays_inside(&entry.path) || !(entry.path.starts_with("inputs/") || OUTPUTS.contains(&&entry.path[..]))
+        };
+        let odd = manifest.entries().find(is_odd).map(|entry| entry.path.clone());
+        match odd {
+            Some(path) => Err(refuse(
+                format!("it lists \"{path}\", which is no file of a report"),
+                "restore the manifest, or write the report to a new folder",
+            )),
+            None => Ok(manifest),
+        }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.inputs.iter().chain(&self.outputs)
+    }
+}

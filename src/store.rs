@@ -1,0 +1,111 @@
+//! The files that a job reads, each under the name by which results refer to it.
+
+use crate::Error;
+use remlife_forecast::{Table, TableRow, Tables};
+use remlife_ingest::{File, limits};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+const SURVEY_ENDINGS: [&str; 10] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "parquet", "dat"];
+
+#[derive(Clone)]
+pub struct Stored {
+    /// `None` for bytes that came from no file.
+    pub path: Option<PathBuf>,
+    pub bytes: Arc<Vec<u8>>,
+}
+
+#[derive(Default)]
+pub struct Store {
+    /// The study's folder. Without one, only the files already in the store can be read.
+    pub base: Option<PathBuf>,
+    files: Mutex<BTreeMap<String, Stored>>,
+}
+
+/// Reads a whole file, unless it is past the limit on size.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
+    limits::check_size(&path.display().to_string(), std::fs::metadata(path).map_err(Error::reading(path))?.len())?;
+    std::fs::read(path).map_err(Error::reading(path))
+}
+
+/// Reads columns of any table by their headers.
+pub fn read_table(file: File, sheet: Option<&str>, columns: &[&str]) -> Result<Table, Error> {
+    let table = remlife_ingest::read_columns(file, sheet, columns)?;
+    let rows = table.rows.into_iter().map(|row| TableRow { number: row.number, cells: row.cells }).collect();
+    Ok(Table { place: table.place, headers: table.headers, rows })
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into()
+}
+
+/// The surveys in a folder, by name. Excel's lock files and a report's own tables are not surveys.
+pub fn surveys_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let is_report = folder.join(crate::manifest::NAME).exists();
+    let is_survey = |path: &PathBuf| {
+        let (name, ending) = (file_name(path), path.extension().unwrap_or_default().to_string_lossy().to_lowercase());
+        let is_ours = is_report && crate::manifest::OUTPUTS.contains(&&name[..]);
+        path.is_file()
+            && SURVEY_ENDINGS.contains(&&ending[..])
+            && !name.starts_with(['.', '~'])
+            && !is_ours
+            && !name.to_lowercase().starts_with("readme")
+    };
+    let entries = std::fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
+    let mut found: Vec<PathBuf> = entries.map_err(Error::reading(folder))?.into_iter().filter(is_survey).collect();
+    found.sort();
+    if found.is_empty() {
+        return Err(Error::new(
+            folder.display().to_string(),
+            "the folder holds no survey files",
+            format!("they must end in one of: {}", SURVEY_ENDINGS.join(", ")),
+        ));
+    }
+    Ok(found)
+}
+
+impl Store {
+    pub fn files(&self) -> MutexGuard<'_, BTreeMap<String, Stored>> {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Stores a file under its own name, or with its folder's if another has that. Returns the name.
+    pub fn add(&self, path: &Path) -> Result<String, Error> {
+        let (own, bytes) = (file_name(path), read_file(path)?);
+        let mut files = self.files();
+        let with_folder = format!("{}/{own}", path.parent().map(file_name).unwrap_or_default());
+        let mut names = [own.clone(), with_folder].into_iter().chain((2..).map(|number| format!("{number}/{own}")));
+        let name = names.find(|name| files.get(name).is_none_or(|stored| *stored.bytes == bytes)).unwrap_or_default();
+        files.entry(name.clone()).or_insert(Stored { path: Some(path.into()), bytes: bytes.into() });
+        Ok(name)
+    }
+
+    /// Where a name in the study leads.
+    pub fn path_of(&self, name: &str) -> Option<PathBuf> {
+        self.base.as_ref().map(|base| base.join(name.replace('\\', "/")))
+    }
+
+    pub fn get(&self, name: &str) -> Result<Arc<Vec<u8>>, Error> {
+        let mut files = self.files();
+        if !files.contains_key(name) {
+            let path = self.path_of(name).ok_or_else(|| {
+                Error::new(name, "this file is not among the inputs", "give it together with the study")
+            })?;
+            files.insert(name.into(), Stored { bytes: read_file(&path)?.into(), path: Some(path) });
+        }
+        Ok(files[name].bytes.clone())
+    }
+
+    pub fn text(&self, name: &str) -> Result<String, Error> {
+        Ok(remlife_ingest::decode(File { name, bytes: &self.get(name)? })?)
+    }
+}
+
+impl Tables for Store {
+    fn read(&self, name: &str, sheet: Option<&str>, columns: &[&str]) -> Result<Table, String> {
+        let table = self.get(name).and_then(|bytes| read_table(File { name, bytes: &bytes }, sheet, columns));
+        table.map_err(|error| format!("{error}; {}", error.mend().unwrap_or_default()))
+    }
+}
