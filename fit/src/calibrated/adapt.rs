@@ -85,8 +85,10 @@ fn round(group: &mut Group, variances: &Variances, curves: &[f64], seek_blunders
         old_departure = place.shift + score * variance;
         place.pace =
             0.7 * ((rate + old_departure).max(0.0).powi(2) + variance + shared.rate.variance) + 0.3 * group.pace;
-        lesson.departures += (1.0 - 0.7 * unusual) * (score * variance).powi(2).min(9.0 * group.spread + group.pace);
-        lesson.count += information * variance;
+        // The spread of the ordinary places, by MacKay's update.
+        let plain = 1.0 / (information + 1.0 / group.spread);
+        lesson.departures += (1.0 - 0.8 * unusual) * (score * plain).powi(2).min(9.0 * group.spread + group.pace);
+        lesson.count += information * plain;
     }
     // The component's own rate has used up one location's worth.
     lesson.count *= 1.0 - 1.0 / group.places.len() as f64;

@@ -16,6 +16,8 @@ const FALLING: f64 = 0.4;
 const RECURS: f64 = 0.15;
 /// The chance that a thin survey contradicted by the next one was right after all.
 const DIP_WAS_RIGHT: f64 = 0.06;
+/// Wear that has been irregular is less sure to keep its shape, by this multiple of its relative variance.
+const IRREGULAR: f64 = 2.0;
 
 /// A quantity of a place: `unknowns`·(its wall, its rate) + its departure from the trend, whose covariance
 /// with the visits is `with_visits`.
@@ -36,7 +38,13 @@ struct Given {
 pub fn outlooks<T>(group: &Group, variances: &Variances, mut read: impl FnMut(usize, &Outlook) -> T) -> Vec<T> {
     let setting = Setting::new(group, variances);
     let shared = Shared::solve(group, &setting, &group.curves);
-    let weights = shape_weights(shared.log_evidence, variances.shape_weights).0;
+    // Wander that is common to a component moves each location in proportion to its own rate. The algebra
+    // takes those differences as independent proof of a shape, so their evidence is discounted here.
+    let years = group.shapes.last_age() - group.first_age;
+    let common =
+        setting.variance[Sd::SharedWander as usize] * DECADE * years * group.spread * (group.places.len() - 1) as f64;
+    let discount = 1.0 + common / (setting.variance[Sd::Gauge as usize] * group.noise).max(group.rounding);
+    let weights = shape_weights(shared.log_evidence / discount, variances.shape_weights).0;
     let mut families = by_family(&weights);
     families.sort_by(|a, b| b.1.total_cmp(&a.1));
     // The variances are estimates: widen as Student's law would.
@@ -63,6 +71,8 @@ pub fn outlooks<T>(group: &Group, variances: &Variances, mut read: impl FnMut(us
             curve_then: group.curves[last.curve],
             last_age: place.last_age,
             level_wander: [Sd::LevelWander, Sd::SharedWander].map(|which| variances.ahead(which) * place.pace * DECADE),
+            irregularity: IRREGULAR * variances.irregularity(group.shapes.last_age()),
+            pace: place.pace,
             rate_wander: variances.ahead(Sd::RateWander) / DECADE,
             reading_variance: (gauge + setting.variance[Sd::Offset as usize]) * widening,
             roughness: (group.roughness(place, group.first_age + 1.0, &setting.variance), group.first_age),

@@ -17,11 +17,11 @@ const SAMPLE_GROUPS: usize = 500;
 const SAMPLE_PLACES: usize = 40;
 const ROUNDS: usize = 5;
 /// What the priors count for: in components for shapes and rates, in locations for the spread of rates.
-const SHAPE_PRIOR_COUNT: f64 = 8.0;
+const SHAPE_PRIOR_COUNT: f64 = 2.0;
 const RATE_PRIOR_COUNT: f64 = 2.0;
 const SPREAD_PRIOR_COUNT: f64 = 6.0;
 /// The share of the shapes' weight that stays with the prior however large the fleet is.
-const SHAPE_PRIOR_KEPT: f64 = 0.12;
+const SHAPE_PRIOR_KEPT: f64 = 0.08;
 
 pub fn variances(fleet: &[Series], signs: &[Signs], groups: &[Range<usize>], stated: Stated) -> Variances {
     let wall = median(&mut fleet.iter().map(Series::wall).collect::<Vec<_>>()).unwrap_or(10.0);
@@ -61,10 +61,13 @@ fn solve(group: &Group, variances: &Variances) -> Shared<PerShape> {
 fn improve(variances: &mut Variances, sample: &[Group], which: usize) {
     const STEP: f64 = 0.25;
     let (centre, (prior_mean, prior_sd)) = (variances.logarithms[which], variances.priors[which]);
+    // With under three campaigns, wander cannot be told from the shape and the rate.
+    let is_wander = (Sd::Roughness as usize..=Sd::SharedWander as usize).contains(&which);
+    let sample: Vec<&Group> = sample.iter().filter(|group| !is_wander || group.campaigns.len() >= 3).collect();
     let posterior = |logarithm: f64| {
         let mut trial = variances.clone();
         trial.logarithms[which] = logarithm;
-        let evidence = |group| adapt::shape_weights(solve(group, &trial).log_evidence, trial.shape_weights).1;
+        let evidence = |group: &&Group| adapt::shape_weights(solve(group, &trial).log_evidence, trial.shape_weights).1;
         // Summed in order, so that the count of threads changes nothing.
         let each: Vec<f64> = sample.par_iter().map(evidence).collect();
         each.iter().filter(|&&one| one > f64::MIN).sum::<f64>() - ((logarithm - prior_mean) / prior_sd).powi(2) / 2.0
@@ -89,10 +92,21 @@ fn learn_shapes_and_rates(variances: &mut Variances, sample: &[Group]) {
     // A component must not be its own prior, so a few of them teach little and a lone one nothing.
     let taught = (count - 1.0).max(0.0) / count.max(1.0);
     let mut weights = PRIOR;
-    for _ in 0..25 {
-        let votes = solved.iter().fold(PerShape::ZERO, |sum, one| sum + adapt::shape_weights(one.0, weights).0);
-        weights = (votes * taught + PRIOR * SHAPE_PRIOR_COUNT) / (count * taught + SHAPE_PRIOR_COUNT);
-    }
+    let even = PerShape::choose(PRIOR.above(0.0), 1.0, 0.0);
+    let likelihoods: Vec<PerShape> = solved.iter().map(|one| adapt::shape_weights(one.0, even).0).collect();
+    // Two or three surveys tell little of a shape, so this converges slowly.
+    PerShape::vectorised(
+        #[inline(always)]
+        || {
+            for _ in 0..400 {
+                let mut votes = PerShape::ZERO;
+                for &likelihood in &likelihoods {
+                    votes += likelihood * (1.0 / (likelihood * weights).sum());
+                }
+                weights = (votes * weights * taught + PRIOR * SHAPE_PRIOR_COUNT) / (count * taught + SHAPE_PRIOR_COUNT);
+            }
+        },
+    );
     variances.shape_weights = weights * (1.0 - SHAPE_PRIOR_KEPT) + PRIOR * SHAPE_PRIOR_KEPT;
 
     let prior_mean = libm::log(RATE_PRIOR.0);

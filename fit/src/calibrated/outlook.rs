@@ -7,6 +7,11 @@ use remlife_numerics::{Real, normal};
 /// No grid of shapes holds every future. This is the deviation of the mean rate to come, as a share,
 /// when looking as far ahead as the metal is old.
 const SHAPE_DOUBT: f64 = 0.08;
+/// The share of that doubt that is taken of the past pace, where the shape has slowed down.
+const REVIVAL: f64 = 0.4;
+/// Few surveys cannot tell a power law from the shapes that level off sooner, which lengthens lives. So
+/// doubt of the future rate also raises its mean, by up to this multiple of its relative variance.
+const LEAN: f64 = 2.2;
 
 /// What the estimate of a location's rate mostly rests on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
@@ -64,6 +69,10 @@ pub struct Outlook {
     pub(super) level_wander: [f64; 2],
     /// Relative variance of the rate, a year.
     pub(super) rate_wander: f64,
+    /// Adds to the doubt of the shape, as a relative variance.
+    pub(super) irregularity: f64,
+    /// Mean square of the rate so far.
+    pub(super) pace: f64,
     pub(super) reading_variance: f64,
     /// A reading's variance per squared year since the given age.
     pub(super) roughness: (f64, f64),
@@ -88,7 +97,10 @@ impl Outlook {
     /// The relative variance of the mean rate over the next `years`: the location's own, and the shared.
     fn rate_change(&self, years: f64) -> [f64; 2] {
         let years = years.max(0.0);
-        let both = [self.rate_wander * years / 3.0, SHAPE_DOUBT.powi(2) * years / self.shapes.last_age()];
+        let both = [
+            self.rate_wander * years / 3.0,
+            (SHAPE_DOUBT.powi(2) + self.irregularity) * years / self.shapes.last_age(),
+        ];
         both.map(|variance| variance / (1.0 + 2.0 * (both[0] + both[1])))
     }
 
@@ -104,7 +116,10 @@ impl Outlook {
                     added += self.reading_variance + self.roughness.0 * (age - self.roughness.1).powi(2);
                 }
                 let rate_variance = m.rate_variance + (m.rate.squared() + m.rate_variance) * change;
-                let variance = m.level_variance + rise * (rise * rate_variance - m.covariance * 2.0) + added;
+                // Wear that has slowed may pick up again, towards the pace that it had.
+                let revival =
+                    (-rise.squared() + elapsed.max(0.0).powi(2)).at_least(0.0) * (REVIVAL * self.pace * change);
+                let variance = revival + m.level_variance + rise * (rise * rate_variance - m.covariance * 2.0) + added;
                 let variance = variance.at_least(m.level_variance * 0.05);
                 let sd = variance.sqrt();
                 let third =
@@ -118,7 +133,14 @@ impl Outlook {
                     skew = (skew.cubed() * 2.0 + skewness) / (skew.squared() * 3.0 + 3.0);
                 }
                 let log_sd = (skew.squared() + 1.0).ln().sqrt();
-                Spread { weights: self.weights, mean: m.level - m.rate * rise, sd, skew, log_sd }
+
+                Spread {
+                    weights: self.weights,
+                    mean: m.level - m.rate * rise * (1.0 + LEAN * change / (1.0 + LEAN * change)),
+                    sd,
+                    skew,
+                    log_sd,
+                }
             },
         )
     }

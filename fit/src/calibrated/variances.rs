@@ -28,6 +28,12 @@ pub struct Learned {
     pub typical_rate_mm_per_year: f64,
     /// Of the rates of locations within a component.
     pub rate_cov: f64,
+    /// As shares of the loss: a rough surface's scatter, and a decade's wander of a location and of a component.
+    pub roughness: f64,
+    pub own_wander: f64,
+    pub shared_wander: f64,
+    /// A decade's change in a location's rate, as a share of it.
+    pub rate_wander: f64,
 }
 
 /// The standard deviations that are learned by marginal likelihood.
@@ -113,6 +119,12 @@ impl Variances {
         self.sd(which).powi(2) * libm::exp(self.doubts[which as usize])
     }
 
+    /// The relative variance of the loss at `age` about its trend.
+    pub fn irregularity(&self, age: f64) -> f64 {
+        let square = |which| self.sd(which).powi(2);
+        (square(Sd::LevelWander) + square(Sd::SharedWander)) * DECADE / age + square(Sd::Roughness)
+    }
+
     /// Each variance, for a component with this wall.
     pub fn for_wall(&self, wall: f64) -> [f64; COUNT] {
         let size = libm::pow(wall / self.wall, self.sd(Sd::WallExponent).min(1.2));
@@ -133,6 +145,10 @@ impl Variances {
             mill_sd_mm: self.sd(Sd::MillOwn).hypot(self.sd(Sd::MillShared)),
             typical_rate_mm_per_year: libm::exp(self.log_rate_mean) * Self::rate_scale(self.wall),
             rate_cov: self.rate_cov,
+            roughness: self.sd(Sd::Roughness),
+            own_wander: self.sd(Sd::LevelWander),
+            shared_wander: self.sd(Sd::SharedWander),
+            rate_wander: self.sd(Sd::RateWander),
         }
     }
 }
