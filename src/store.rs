@@ -99,7 +99,9 @@ impl Store {
     }
 
     pub fn text(&self, name: &str) -> Result<String, Error> {
-        Ok(remlife_ingest::decode(File { name, bytes: &self.get(name)? })?)
+        let text = remlife_ingest::decode(File { name, bytes: &self.get(name)? })?;
+        // Editors and pasting leave line ends and spaces that TOML does not allow.
+        Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " "))
     }
 }
 

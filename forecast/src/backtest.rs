@@ -8,6 +8,9 @@ use remlife_fit::backtest::{Trial, trials};
 
 const WORST: usize = 5;
 
+/// A way of forecasting: its name, and its interval in a trial.
+type Kind = (&'static str, fn(&Trial) -> Interval);
+
 /// Of at most about `most` locations, taken as whole stretches so that neighbours stay together.
 pub fn run(fleet: &Fleet, study: &Study, hidden: usize, most: usize) -> Option<Backtest> {
     let stride = fleet.series.len().div_ceil(most).max(1);
@@ -17,7 +20,7 @@ pub fn run(fleet: &Fleet, study: &Study, hidden: usize, most: usize) -> Option<B
         return None;
     }
     let trials = trials(&series, hidden, study.stated, (study.law, study.horizon), &study.confidence);
-    let kinds: [(&'static str, fn(&Trial) -> Interval); 3] =
+    let kinds: [Kind; 3] =
         [("calibrated", |t| t.calibrated), ("classical", |t| t.classical), ("code-rate", |t| t.code_rate)];
     let [calibrated, classical, code_rate] =
         kinds.map(|(_, of)| Score::of(trials.iter().map(|trial| (of(trial), trial.measured)), &study.confidence));

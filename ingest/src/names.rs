@@ -126,6 +126,9 @@ fn own_name(name: &str) -> (String, bool) {
     (rest.into(), !is_generic && !rest.is_empty())
 }
 
+/// One location on one sheet: the sheet, the first and last day, and the bits of each day and value.
+type Span = (u32, f64, f64, Vec<(u64, u64)>);
+
 /// Where sheets or files have no component, decides whether each is a line of its own or another survey
 /// of the same places.
 pub fn name_components(all: &mut Readings) {
@@ -141,8 +144,8 @@ pub fn name_components(all: &mut Readings) {
         (own_name(account.sheet.as_deref().filter(|_| has_siblings).unwrap_or(stem(&account.file))), has_siblings)
     };
     let names: HashMap<u32, ((String, bool), bool)> = sheets.iter().map(|&sheet| (sheet, name_of(sheet))).collect();
-    // By location and sheet: the first and last time, and the values.
-    let mut spans: HashMap<NameId, Vec<(u32, f64, f64, Vec<(u64, u64)>)>> = HashMap::default();
+
+    let mut spans: HashMap<NameId, Vec<Span>> = HashMap::default();
     for reading in nameless() {
         let list = spans.entry(reading.location).or_default();
         if list.last().is_none_or(|span| span.0 != reading.sheet) {

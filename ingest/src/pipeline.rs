@@ -156,7 +156,7 @@ fn read_sheet(
                 Walk { sheet, block, layout: &layout, context: &mut own, calendar, account, out: all }.run()?;
                 (context, done) = (own, block.rows.end);
             }
-            Err(Refusal::Unclear(error)) if block.rows.len() > 0 => return Err(error),
+            Err(Refusal::Unclear(error)) if !block.rows.is_empty() => return Err(error),
             Err(Refusal::NoReadings(error) | Refusal::Unclear(error)) => {
                 if done > 0 && block.rows.len() > 2 {
                     let message = format!("the table that starts here is skipped: {}", error.problem);

@@ -42,7 +42,7 @@ pub fn shape_weights(log_evidence: PerShape, prior: PerShape) -> (PerShape, f64)
 pub fn settle(group: &mut Group, variances: &Variances) {
     let steady: Vec<f64> = group.curves.iter().map(|curve| curve.0[0]).collect();
     round(group, variances, &steady, false);
-    refine(group, variances, 3, true);
+    refine(group, variances, 2, true);
 }
 
 /// Finds the group's mean shape, and adapts its variances to that a number of times.

@@ -6,6 +6,7 @@
 
 use super::group::{Group, Place};
 use super::rate_prior::{Rate, RatePrior};
+use super::shapes::PerShape;
 use super::variances::{COUNT, DECADE, Sd, Variances};
 use remlife_numerics::Real;
 
@@ -81,7 +82,10 @@ impl Weights {
             // The last term keeps the matrix invertible where wander dwarfs the noise.
             matrix[late * size + late] += noise + 1e-9 * matrix[late * size + late];
         }
-        let log_determinant = invert(&mut matrix, size);
+        let log_determinant = PerShape::vectorised(
+            #[inline(always)]
+            || invert(&mut matrix, size),
+        );
         let unanchored = (3.0 * place.series.wall()).powi(2) + 100.0 * place.pace * place.last_age.powi(2);
         let wall = if place.series.anchor().is_some() { variance[Sd::MillOwn as usize] } else { unanchored };
         Self { matrix, log_determinant, wall: 1.0 / wall }
@@ -248,8 +252,8 @@ fn gather<R: Real>(group: &Group, setting: &Setting, curves: &[R]) -> (Vec<R>, V
         own.load(place, weights, curves);
         let fitted = own.solve(own.right);
         misfit += own.squares - dot(own.right, fitted) + own.determinant.ln() + weights.log_determinant;
-        for unknown in 0..2 {
-            let (row, prior) = (campaigns + unknown, own.precision[unknown]);
+        for (unknown, &prior) in own.precision.iter().enumerate() {
+            let row = campaigns + unknown;
             right[row] += fitted[unknown] * prior;
             for other in 0..=unknown {
                 precision[row * size + campaigns + other] += dot(own.covariance[unknown], own.normal[other]) * prior;

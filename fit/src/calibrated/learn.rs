@@ -35,7 +35,7 @@ pub fn variances(fleet: &[Series], signs: &[Signs], groups: &[Range<usize>], sta
     for round in 0..ROUNDS {
         // Blunders are sought only once the noise is roughly known, or ordinary scatter would pass for them.
         let refine = |group: &mut Group| {
-            let lesson = adapt::refine(group, &variances, 2, round >= 2);
+            let lesson = adapt::refine(group, &variances, 2, round >= 1);
             group.noise = 1.0;
             lesson
         };

@@ -1,6 +1,6 @@
 //! One location's forecast: a mixture over shapes, each a skewed law matched to three moments.
 
-use super::shapes::{PerShape, Shape, Shapes};
+use super::shapes::{OTHER_LEVEL, OTHER_PACE, PerShape, Shape, Shapes};
 use crate::{Confidence, Interval};
 use remlife_numerics::{Real, normal};
 
@@ -134,8 +134,14 @@ impl Outlook {
                 }
                 let log_sd = (skew.squared() + 1.0).ln().sqrt();
 
+                // A location's own doubts are about where it is going, and say nothing of its past.
+                let mut weights = self.weights;
+                if elapsed < 0.0 {
+                    (weights.0[OTHER_LEVEL], weights.0[OTHER_PACE]) = (0.0, 0.0);
+                    weights = weights / weights.sum();
+                }
                 Spread {
-                    weights: self.weights,
+                    weights,
                     mean: m.level - m.rate * rise * (1.0 + LEAN * change / (1.0 + LEAN * change)),
                     sd,
                     skew,

@@ -62,7 +62,7 @@ impl Form {
         self.value_and_gradient(x).0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value_and_gradient(&self, x: f64) -> (f64, Row) {
         let (mut gradient, free) = (Row::default(), self.parameters.len());
         let mut value = self.intercept.unwrap_or(0.0);

@@ -3,7 +3,8 @@
 //! The mixture always holds the true law and a wide one, so a region that the searches missed still gets
 //! draws. Where the error stays large, a normal law is fitted to the failures that cause it, and joins the mixture.
 
-use super::sampling::{AGE_TOLERANCE, Edges, Part, Run, Tally};
+use super::sampling::{AGE_TOLERANCE, Part, Run};
+use super::tally::{Edges, Tally};
 use super::{Problem, Solution, Stop, Wanted, anchors};
 use crate::models::Batch;
 use remlife_numerics::Real;
@@ -27,11 +28,11 @@ pub fn solve(problem: &Problem, wanted: &Wanted, brisk: bool) -> Solution {
         Part::at_origin(1.0, plain),
         Part::at_origin(1.0 + (3.0 / (dimensions as f64).sqrt()).min(1.5), wide),
     ]);
+    // A formula may hide any shape of failure, and gets more effort, unless its renewals make each draw dear.
+    let is_open = problem.traits.bare_margin && problem.renewals.is_empty();
     let (precision, first, most) = match brisk {
         true => (BRISK_PRECISION, 3000, 9000),
-        false if problem.traits.bare_margin => {
-            (PRECISION, 30_000, (4 * BUDGET / problem.cost()).clamp(60_000, 4_000_000))
-        }
+        false if is_open => (PRECISION, 30_000, (4 * BUDGET / problem.cost()).clamp(60_000, 4_000_000)),
         false => (PRECISION, 24_000, (BUDGET / 4 / problem.cost()).max(48_000)),
     };
     let (mut tally, mut draws, mut refits) = (Tally::new(problem, &edges), first, 0);
@@ -43,7 +44,7 @@ pub fn solve(problem: &Problem, wanted: &Wanted, brisk: bool) -> Solution {
         if needed > most as f64
             && refits < MOST_REFITS
             && !brisk
-            && (problem.traits.bare_margin || (refits == 0 && error > 4.0 * precision))
+            && (is_open || (refits == 0 && error > 4.0 * precision))
         {
             let fitted = refit(problem, &Run::new(&parts, dimensions, draws, seed, true), curve, edges.ages[edge]);
             refits += 1;

@@ -13,6 +13,7 @@ mod problem;
 pub mod rating;
 mod sampling;
 mod swarm;
+mod tally;
 
 pub use curve::{Curve, Stop};
 pub use design_point::uncertainty_shares;
@@ -68,7 +69,7 @@ fn solve_one(problem: &Problem, method: Method, wanted: &Wanted) -> Solution {
         _ if problem.variables.is_empty() => exact(problem),
         Method::Auto { brisk } => auto::solve(problem, wanted, brisk),
         Method::Linearised | Method::Form => first_order::solve(problem, wanted, method == Method::Form),
-        Method::MonteCarlo { samples } => sampling::monte_carlo(problem, wanted, samples),
+        Method::MonteCarlo { samples } => tally::monte_carlo(problem, wanted, samples),
     }
 }
 

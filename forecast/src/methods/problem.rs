@@ -39,7 +39,11 @@ impl<'a> Problem<'a> {
         let renewals =
             in_order(periods.flat_map(|r| (1..=r.count).map(move |k| (k as f64 * r.period).min(horizon))).collect());
         let may_recover = traits.scan_steps.is_some() || gathered.drifts;
-        let steps = if traits.ageless { 0 } else { traits.scan_steps.unwrap_or(if gathered.drifts { 12 } else { 1 }) };
+        let steps = if traits.ageless || renewals.len() > 100 {
+            usize::from(!traits.ageless)
+        } else {
+            traits.scan_steps.unwrap_or(if gathered.drifts { 12 } else { 1 })
+        };
         let even = (1..=steps).map(|step| age + (horizon - age) * step as f64 / steps as f64);
         let past = (1..steps).map(|step| age * step as f64 / steps as f64).filter(|_| steps > 6);
         let period_ends = renewals.iter().filter(|_| !traits.ageless).map(|age| age * (1.0 - 1e-9));
@@ -130,6 +134,24 @@ impl<'a> Problem<'a> {
         let bare = check.capacity - check.demand;
         let margin = if self.traits.bare_margin { bare } else { bare / (check.capacity.abs() + check.demand.abs()) };
         Batch::choose(margin.above(-1e150), margin.at_most(1e150), Batch::choose(margin.below(0.0), -1e150, -1.0))
+    }
+
+    /// Below 0 for the draws that fail at all. `None` where the horizon alone cannot tell that, or not cheaply.
+    pub fn least_margins_at_horizon(&self, values: &[Batch]) -> Option<Batch> {
+        if self.may_recover || !self.renewals.is_empty() || self.traits.has_history {
+            return None;
+        }
+        let checks = self.checks(values, self.horizon);
+        Batch::vectorised(
+            #[inline(always)]
+            || {
+                Some(
+                    checks[1..self.states()]
+                        .iter()
+                        .fold(self.margin(&checks[0]), |least, check| least.at_most(self.margin(check))),
+                )
+            },
+        )
     }
 
     /// For each limit state, the age at which it is first reached, to within `tolerance` of the horizon;

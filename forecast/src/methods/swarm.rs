@@ -2,7 +2,7 @@
 //! having perforated by its own age s. The wall and the rate are the member's, so they are averaged outside.
 
 use super::curve::Point;
-use super::sampling::Edges;
+use super::tally::Edges;
 use super::{Curve, Problem, Solution, Stop, Wanted};
 use crate::inputs::{Distribution, Input};
 use remlife_numerics::normal;
@@ -61,7 +61,13 @@ pub fn solve(
     let point = |(&(probability, error, stop), &age): (&(f64, f64, Stop), &f64)| {
         let bound = if stop == Stop::UpperBound { floor * rate.mean * age } else { 0.0 };
         least = least.max(probability).max(bound).min(1.0);
-        let stop = if least > probability.min(1.0) { Stop::UpperBound } else { stop };
+        let stop = if least > probability.min(1.0) {
+            Stop::UpperBound
+        } else if age == 0.0 {
+            Stop::Exact
+        } else {
+            stop
+        };
         Point::of_probability(age, least, samples.map(|_| error).filter(|_| stop != Stop::UpperBound), stop)
     };
     let any = Curve(totals.iter().zip(&edges).map(point).collect());

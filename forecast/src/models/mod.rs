@@ -99,6 +99,8 @@ pub struct Traits {
     pub scan_steps: Option<usize>,
     /// The capacity is a bare margin, with no demand to divide it by.
     pub bare_margin: bool,
+    /// A check at any age works through all the ages before it.
+    pub has_history: bool,
     /// The checks are of one pit among many, which start at this rate and share this input.
     pub swarm: Option<(Input, Input)>,
     /// The load of the first limit state, whose highest safe value is wanted up to this age.

@@ -1,7 +1,7 @@
 //! A semi-elliptical crack on the outside of a pipe, growing by stress corrosion and judged on the R6 diagram.
 
 use super::crack_growth::{Crack, Size, grow};
-use super::{Built, Check, Description, Mechanics, Spec, at_most, steel};
+use super::{Built, Check, Description, Mechanics, Spec, Traits, at_most, steel};
 use crate::document::{Bounds, Key, Kind, Section};
 use crate::inputs::{Input, Moment, Reader};
 use crate::wear::Plates;
@@ -243,6 +243,10 @@ impl Mechanics for PipeCrack {
 impl Description for PipeCrack {
     fn limit_states(&self) -> &'static [&'static str] {
         &["fracture"]
+    }
+
+    fn traits(&self) -> Traits {
+        Traits { has_history: true, ..Traits::default() }
     }
 
     fn against_age(&self, at: &Moment<f64>) -> Vec<(&'static str, f64)> {

@@ -163,7 +163,11 @@ impl Builder {
         }
         let value = self.texts.get(text).copied().unwrap_or_else(|| {
             self.texts.insert(text.into(), self.sheet.values.len() as u32);
-            add(&mut self.sheet.values, Content::Text(text.into()), Measure::of(text))
+            // East Asian keyboards type digits and letters in their full-width forms.
+            let narrow = |c: char| if ('！'..='～').contains(&c) { char::from((c as u32 - 0xfee0) as u8) } else { c };
+            let text: Box<str> = text.chars().map(narrow).collect();
+            let measure = Measure::of(&text);
+            add(&mut self.sheet.values, Content::Text(text), measure)
         });
         self.push(Cell { row, column, value })
     }

@@ -9,7 +9,7 @@ pub use plot::{Plot, Series};
 /// Of chart text, in the units of a scene.
 pub const FONT_SIZE: f64 = 11.0;
 /// Wide enough for any font that will be used.
-const LETTER_WIDTH: f64 = 0.57 * FONT_SIZE;
+const LETTER_WIDTH: f64 = 0.6 * FONT_SIZE;
 
 /// Okabe and Ito's colours, which stay apart for the colour-blind. Each line also has its own dashes, for
 /// a grey printer.

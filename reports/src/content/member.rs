@@ -42,7 +42,7 @@ pub fn detail(report: &Report, member: &Member) -> Vec<Block> {
     let derived = member
         .derived
         .iter()
-        .map(|(name, value)| format!("{} {}", name.replace('_', " "), figures(*value, 4)))
+        .map(|(name, value)| format!("{}: {}", in_words(name), figures(*value, 4)))
         .collect::<Vec<_>>();
     facts.extend(
         [
@@ -79,7 +79,7 @@ pub fn detail(report: &Report, member: &Member) -> Vec<Block> {
             or_none(now.utilisation, |ratio| format!("{ratio:.3}")),
             format::probability(now) + &error,
             format::beta(now),
-            or_none(now.yearly_probability, format::chance),
+            or_none(now.yearly_probability.filter(|&chance| chance > 0.0 || now.stop == Stop::Exact), format::chance),
             or_none(state.age_at_target_years, format::years_down),
         ]
     };
@@ -102,6 +102,13 @@ pub fn detail(report: &Report, member: &Member) -> Vec<Block> {
         ]);
     }
     blocks
+}
+
+/// A derived quantity's name, with its unit as it is printed.
+fn in_words(name: &str) -> String {
+    let units = [("_mm", "mm"), ("_mm2", "mm²"), ("_mm3", "mm³"), ("_mm4", "mm⁴"), ("_mpa", "MPa"), ("_knm", "kN·m")];
+    let with_unit = units.iter().find_map(|(ending, unit)| Some(format!("{}, {unit}", name.strip_suffix(ending)?)));
+    with_unit.unwrap_or(name.into()).replace('_', " ")
 }
 
 /// A bound is not a value, and is not drawn.
@@ -177,7 +184,7 @@ fn charts(member: &Member, detail: &MemberDetail, governing: usize) -> Vec<Scene
         member.source.is_none() && values.iter().any(|value| (value - values[0]).abs() > 1e-9 * value.abs())
     }) {
         let (name, points) = (
-            name.replace('_', " "),
+            in_words(name),
             detail.curves[0].iter().zip(values).map(|(point, &value)| [point.age_years, value]).collect(),
         );
         plots.push(Plot {
