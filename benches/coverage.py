@@ -1,6 +1,6 @@
 """Coverage of the calibrated 95 % intervals on invented fleets whose truth is known.
 
-    python benches/coverage.py target/release/remlife
+python benches/coverage.py target/release/remlife
 """
 
 import json
@@ -69,22 +69,34 @@ FLEETS = [
 
 def simulate(fleet: Fleet, rng: np.random.Generator) -> tuple[str, dict[tuple[str, str], tuple[float, float]]]:
     """The surveys as CSV, and each location's true wall AHEAD years on and its true residual life."""
-    lines = ["component,location,{},thickness_mm,nominal_mm,minimum_mm".format("age_years" if fleet.age_known else "date")]
+    lines = [
+        "component,location,{},thickness_mm,nominal_mm,minimum_mm".format("age_years" if fleet.age_known else "date")
+    ]
     truth, grid = {}, np.arange(0, 130, 0.25)
     for component in range(1200 // fleet.locations):
         nominal, shape = rng.choice([8.0, 10.0, 14.0]), fleet.shape(rng)
         visits = np.cumsum(rng.integers(14, 24, fleet.surveys)) + 6
-        mill, rate, offsets = rng.normal(0, 0.15), rng.normal(np.log(0.06), 0.45), rng.normal(0, fleet.offset, fleet.surveys)
+        mill, rate, offsets = (
+            rng.normal(0, 0.15),
+            rng.normal(np.log(0.06), 0.45),
+            rng.normal(0, fleet.offset, fleet.surveys),
+        )
         for location in range(fleet.locations):
             steps = np.diff(shape(grid), prepend=0) * np.exp(rate + rng.normal(0, 0.35))
             steps *= 3 if rng.random() < fleet.hot_spots else 1
             steps *= np.repeat(rng.lognormal(-(fleet.wander**2) / 2, fleet.wander, len(grid) // 8), 8)
             wall = nominal + mill + rng.normal(0, 0.15) - np.cumsum(steps)
-            noise = rng.standard_t(3, fleet.surveys) / np.sqrt(3) if fleet.heavy_tails else rng.normal(size=fleet.surveys)
+            noise = (
+                rng.standard_t(3, fleet.surveys) / np.sqrt(3) if fleet.heavy_tails else rng.normal(size=fleet.surveys)
+            )
             blunders = (rng.random(fleet.surveys) < fleet.blunders) * rng.normal(0, 1.5, fleet.surveys)
             readings = np.maximum(wall[visits] + offsets + fleet.gauge * noise + blunders, 0.1).round(1)
             for visit, reading in zip(visits, readings, strict=True):
-                when = grid[visit] if fleet.age_known else np.datetime64("2024-01-01") - round((visits[-1] - visit) * 365.25 / 4)
+                when = (
+                    grid[visit]
+                    if fleet.age_known
+                    else np.datetime64("2024-01-01") - round((visits[-1] - visit) * 365.25 / 4)
+                )
                 walls = ",".join(f"{value * fleet.scale:.4f}" for value in (reading, nominal, 0.6 * nominal))
                 lines.append(f"C{component},L{location},{when},{walls}")
             worn = wall[visits[-1] :] <= 0.6 * nominal
@@ -94,16 +106,31 @@ def simulate(fleet: Fleet, rng: np.random.Generator) -> tuple[str, dict[tuple[st
 
 
 def main(binary: str) -> None:
-    print("| fleet | covered | thinner than the interval | failed before the lower bound | width, % of wall |\n| --- | --- | --- | --- | --- |")
+    print(
+        "| fleet | covered | thinner than the interval | failed before the lower bound | width, % of wall |\n| --- | --- | --- | --- | --- |"
+    )
     for seed, fleet in enumerate(FLEETS):
         surveys, truth = simulate(fleet, np.random.default_rng(seed))
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / "surveys.csv").write_text(surveys)
             done = subprocess.run([binary, "assess", path, "--json"], capture_output=True, check=True)
         found = {(one["component"], one["location"]): one for one in json.loads(done.stdout)["locations"]}
-        rows = [(*truth[key], one["thickness_ahead_mm"]["lower"], one["thickness_ahead_mm"]["upper"], one["residual_life_years"]["lower"]) for key, one in found.items()]
+        rows = [
+            (
+                *truth[key],
+                one["thickness_ahead_mm"]["lower"],
+                one["thickness_ahead_mm"]["upper"],
+                one["residual_life_years"]["lower"],
+            )
+            for key, one in found.items()
+        ]
         wall, life, low, high, least = np.array(rows, dtype=float).T
-        shares = [(low <= wall) & (wall <= high), wall < low, life < np.fmin(least, 100), (high - low) / (10 * fleet.scale)]
+        shares = [
+            (low <= wall) & (wall <= high),
+            wall < low,
+            life < np.fmin(least, 100),
+            (high - low) / (10 * fleet.scale),
+        ]
         print(f"| {fleet.name} | " + " | ".join(f"{100 * share.mean():.1f} %" for share in shares) + " |")
 
 

@@ -69,7 +69,9 @@ def tube_numpy(samples: int, ages: range) -> float:
             outer = np.pi / 4 * outside**2
             lever = outer * shift / (outer - bore)
             inertia = (outer**2 - bore**2) / (4 * np.pi) + outer * (lever - shift) ** 2 + bore * lever**2
-            failed[index] += (force / (outer - bore) + force * lever * (outside / 2 + lever - shift) / inertia > strength).sum()
+            failed[index] += (
+                force / (outer - bore) + force * lever * (outside / 2 + lever - shift) / inertia > strength
+            ).sum()
     return float(failed[-1] / samples)
 
 
@@ -81,7 +83,17 @@ def crack_numpy(stress: float, samples: int = 100_000) -> float:
         return np.asarray(mean + sd * special.ndtri(rng.uniform(special.ndtr(-2), special.ndtr(2), samples)))
 
     toughness, threshold = 20 + 161.5 * rng.weibull(4, samples), 9.9 + 2.29 * rng.weibull(4, samples)
-    state = np.array([cut(1.6, 0.2), np.full(samples, 40.0), cut(360, 20), cut(510, 20), toughness, threshold, 3.162 * 10 ** cut(0, 0.25)])
+    state = np.array(
+        [
+            cut(1.6, 0.2),
+            np.full(samples, 40.0),
+            cut(360, 20),
+            cut(510, 20),
+            toughness,
+            threshold,
+            3.162 * 10 ** cut(0, 0.25),
+        ]
+    )
     ages: list[float] = []
     for step in range(1000):
         a, c, yielding, tensile, toughness, threshold, speed = state
@@ -92,7 +104,11 @@ def crack_numpy(stress: float, samples: int = 100_000) -> float:
         bulging = (1.0005 + 0.49001 * shell + 0.32409 * shell**2) / (1 + 0.50144 * shell - 0.01106 * shell**2)
         ratio = stress * (1 - 0.85 * u / bulging) / (1 - 0.85 * u) / yielding
         line = (1 - 0.14 * ratio**2) * (0.3 + 0.7 * np.exp(-0.65 * ratio**6))
-        broken = (np.maximum(deepest, surface) > toughness * line) | (ratio > (yielding + tensile) / (2 * yielding)) | (u >= 0.8)
+        broken = (
+            (np.maximum(deepest, surface) > toughness * line)
+            | (ratio > (yielding + tensile) / (2 * yielding))
+            | (u >= 0.8)
+        )
         ages += [0.02 * step] * int(broken.sum())
         a += 0.02 * speed * (deepest > threshold)
         c += 0.02 * speed * (surface > threshold)

@@ -68,7 +68,9 @@ def study(folder: Path, text: str) -> Path:
 def fleet(folder: Path) -> None:
     (readings := workloads.fleet(100_000)).to_csv(folder / "fleet.csv", index=False)
     run, (seconds, slopes) = ours(folder / "fleet.csv"), timed(lambda: peers.regressions(readings[:4000]))
-    np.testing.assert_allclose([one["fits"][0]["parameters"]["k"]["value"] for one in run.items("locations", 400)], slopes)
+    np.testing.assert_allclose(
+        [one["fits"][0]["parameters"]["k"]["value"] for one in run.items("locations", 400)], slopes
+    )
     report("100,000 locations of 10 surveys", run, seconds * 250)
 
 
@@ -85,7 +87,9 @@ def cracks(folder: Path) -> None:
     members = (workloads.CRACK.format(number=n, stress=263.5 + 2.3 * n) for n in range(20))
     run = ours(study(folder, 'horizon = "20 yr"\n' + "".join(members)))
     seconds, medians = timed(lambda: [peers.crack_numpy(263.5 + 2.3 * n) for n in (0, 19)])
-    np.testing.assert_allclose([one["residual_life_years"]["median"] for one in run.items("members", 20)[::19]], medians, atol=0.04)
+    np.testing.assert_allclose(
+        [one["residual_life_years"]["median"] for one in run.items("members", 20)[::19]], medians, atol=0.04
+    )
     report("20 cracks of 100,000 samples", run, seconds * 10)
 
 
@@ -111,7 +115,9 @@ def workbook(folder: Path) -> None:
     np.testing.assert_equal(json.loads(run.output.read_text())["readings"], len(table))
     report("reading a workbook of 1 million readings", run, seconds)
     run = ours(folder / "fleet.xlsx", 1)
-    np.testing.assert_equal([one["thickness_mm"] for one in run.items("locations", 50)], table.thickness_mm[9:500:10].tolist())
+    np.testing.assert_equal(
+        [one["thickness_mm"] for one in run.items("locations", 50)], table.thickness_mm[9:500:10].tolist()
+    )
     report("reading and assessing it", run, seconds)
 
 
@@ -120,7 +126,9 @@ def scaling(folder: Path) -> None:
     for locations in (100_000, 1_000_000):
         workloads.fleet(locations).to_csv(folder / "fleet.csv", index=False)
         runs.append(ours(folder / "fleet.csv", 1))
-    print(f"10 million readings over 1 million: time {runs[1].seconds / runs[0].seconds:.1f}, memory {runs[1].megabytes / runs[0].megabytes:.1f}")
+    print(
+        f"10 million readings over 1 million: time {runs[1].seconds / runs[0].seconds:.1f}, memory {runs[1].megabytes / runs[0].megabytes:.1f}"
+    )
 
 
 def examples(folder: Path) -> None:

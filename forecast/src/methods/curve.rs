@@ -106,6 +106,17 @@ impl Curve {
         !self.0.iter().any(|point| point.stop == Stop::UpperBound && point.probability > level)
     }
 
+    /// Of the probability over these ages, by Simpson's rule between the curve's own points.
+    pub fn integral(&self, from: f64, to: f64) -> f64 {
+        let inside = self.0[self.0.partition_point(|point| point.age <= from)..]
+            .iter()
+            .map(|point| point.age)
+            .take_while(|&age| age < to);
+        let piece =
+            |a: f64, b: f64| (b - a) * (self.estimate(a) + 4.0 * self.estimate((a + b) / 2.0) + self.estimate(b)) / 6.0;
+        inside.chain([to]).fold((from, 0.0), |(start, sum), end| (end, sum + piece(start, end))).1
+    }
+
     /// The probability, with a mere bound counted as 0.
     pub fn estimate(&self, age: f64) -> f64 {
         Some(self.at(age)).filter(|point| point.stop != Stop::UpperBound).map_or(0.0, |point| point.probability)

@@ -153,6 +153,10 @@ impl Surface<'_> {
                 best = found;
             }
         }
+        // A search may end beyond the limit surface. Only the origin tells on which side it lies.
+        if best.stop != Stop::Converged || best.beta < 0.0 {
+            best.beta = best.beta.copysign(self.margin(&vec![0.0; start.len()]));
+        }
         best
     }
 }

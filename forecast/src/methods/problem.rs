@@ -193,25 +193,17 @@ impl<'a> Problem<'a> {
                 ages[state] = failed;
                 continue;
             }
-            // False position, with Anderson and Björck's scaling of the end that stays put.
+            // False position, with Anderson and Björck's scaling of the end that stays put. Only a narrow
+            // bracket ends it: past a worn-through plate the margin is flat, and steps stall far from the root.
             failed = Batch::choose(found, failed, safe);
-            let (mut guess, mut last_side) = (Batch::from(-1e9), Batch::ZERO);
-            for round in 0..60 {
-                let share = if round >= 7 && round % 2 == 1 { 0.5.into() } else { above / (above - below) };
-                let next = safe + (failed - safe) * share;
-                let moving = ((next - guess).abs().above(tolerance)
-                    | (above + below).abs().above(above - below - 1e-300))
-                    & (failed - safe).above(tolerance);
-                // A guess that has stopped beside a wide bracket is trusted only while the steps are secant ones.
-                let unsettled = if round >= 7 {
-                    (failed - safe).above(tolerance) & (next - guess).abs().above(tolerance / 8.0)
-                } else {
-                    moving
-                };
-                guess = next;
-                if !Batch::any(unsettled) {
+            let mut last_side = Batch::ZERO;
+            for round in 0..120 {
+                let width = failed - safe;
+                if !Batch::any(width.above(2.0 * tolerance)) {
                     break;
                 }
+                let step = if round >= 7 && round % 2 == 1 { width * 0.5 } else { width * above / (above - below) };
+                let guess = safe + step.at_most(width - tolerance).at_least((width * 0.5).at_most(tolerance));
                 self.model.check_batch(&self.moment(values, guess), &mut checks);
                 let margin = self.margin(&checks[state]);
                 let fails = margin.below(0.0);
@@ -223,8 +215,7 @@ impl<'a> Problem<'a> {
                 (failed, below) = (Batch::choose(fails, guess, failed), Batch::choose(fails, margin, below * scale));
                 last_side = side;
             }
-            ages[state] =
-                Batch::choose(found, Batch::choose((failed - safe).below(tolerance), failed, guess), f64::INFINITY);
+            ages[state] = Batch::choose(found, failed + (failed - safe) * below / (above - below), f64::INFINITY);
         }
     }
 }

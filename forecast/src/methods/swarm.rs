@@ -40,11 +40,7 @@ pub fn solve(
         let (mut integral, mut error, mut earlier) = (0.0, 0.0, 0.0);
         for (total, &age) in totals.iter_mut().zip(&edges) {
             let (point, years) = (solution.any.at(age), age - earlier);
-            integral += years
-                * (solution.any.estimate(earlier)
-                    + 4.0 * solution.any.estimate(age - years / 2.0)
-                    + solution.any.estimate(age))
-                / 6.0;
+            integral += solution.any.integral(earlier, age);
             (error, earlier) = (error + years * point.error.unwrap_or(0.0), age);
             for &(rate, share) in rates.iter().filter(|rate| rate.0 > 0.0) {
                 total.0 -= weight * share * libm::expm1(-rate * integral);

@@ -1,0 +1,100 @@
+//! Members: fitted wear in every model, tables, flags and refusals.
+
+use crate::{assert_near, assess, member, try_assess};
+use remlife::Settings;
+
+fn example(name: &str) -> &'static [(&'static str, &'static str)] {
+    remlife::examples::ALL.iter().find(|example| example.0 == name).unwrap().1
+}
+
+/// Exact surveys of a linear wear must give about the life that the law itself gives.
+#[test]
+fn every_model_takes_its_wear_from_surveys() {
+    let surveys: String =
+        (1..=6).map(|at| format!("m,wall,{},{:.3},10\n", 3 * at, 10.0 - 0.45 * f64::from(at))).collect();
+    let surveys = format!("component,location,age_years,thickness_mm,nominal_mm\n{surveys}");
+    for keys in [
+        "model = 'tube-tension'\ndiameter = '140 mm'\nwall = '10 mm'\nforce = '600 kN'\nyield_strength = '245 MPa'\nwear = WEAR",
+        "model = 'column'\ndepth = '200 mm'\nwidth = '200 mm'\nwall = '10 mm'\nlength = '4 m'\nforce = '1050 kN'\nyield_strength = '275 MPa'\nwear = WEAR",
+        "model = 'pitted-wall'\nwall = '10 mm'\npit_rate = '3 /yr'\nwear = WEAR",
+        "model = 'prestressed-beam'\nwidth = '600 mm'\neffective_depth = '900 mm'\nconcrete_strength = '40 MPa'\nsteel_strength = '1400 MPa'\nmoment = '350 kN*m'\ntendons = [{ count = 10, diameter = '10 mm', wear = WEAR }]",
+        "model = 'pipe-defect'\ndiameter = '600 mm'\nwall = '10 mm'\npressure = '5 MPa'\nsteel = '17Г1С'\ndepth = '6 mm'\nlength = '50 mm'\nwear = WEAR",
+        "model = 'custom'\nmargin = '4 - wear'\nwear = WEAR",
+    ] {
+        let by_law =
+            member(&format!("age = '18 yr'\n{}", keys.replace("WEAR", "{ law = 'linear', rate = '0.15 mm/yr' }")))
+                .residual_life_years
+                .median
+                .unwrap();
+        let study =
+            format!("surveys = ['s.csv']\n[[member]]\nname = 'm'\n{}", keys.replace("WEAR", "{ location = 'wall' }"));
+        let fitted = assess(&[("study.toml", &study), ("s.csv", &surveys)]).members.remove(0);
+        let life = fitted.residual_life_years;
+        assert!(
+            fitted.age_years == 18.0
+                && life.lower.unwrap() < by_law
+                && life.median.unwrap() < 1.1 * by_law
+                && life.median.unwrap() > 0.7 * by_law,
+            "{life:?} for {by_law}: {keys}"
+        );
+    }
+}
+
+#[test]
+fn the_plates_of_one_member_stay_correlated() {
+    let girder = assess(example("box-girder")).members.remove(0);
+    let shares = &girder.limit_states.iter().find(|state| state.name == "deflection").unwrap().uncertainty;
+    assert!(shares.iter().any(|one| one.name == "wear common to G1" && one.share > 0.2), "{shares:?}");
+}
+
+#[test]
+fn a_bad_row_of_a_tally_is_named_and_the_others_go_on() {
+    let files = example("tally");
+    let found = assess(&[files[0], (files[1].0, &files[1].1.replace(",42,", ",142,").replace(",27,6.5", ",27,"))]);
+    let bad: Vec<&str> = found
+        .overview
+        .warnings
+        .iter()
+        .filter(|warning| warning.code == "bad-row")
+        .map(|warning| &warning.source[..])
+        .collect();
+    assert_eq!((bad, found.members.len()), (vec!["tally.csv F7", "tally.csv E4"], 3));
+    // The wall is carried down from the weld before it: 55 % of 0.5 in.
+    assert_near(
+        found.members.iter().find(|one| one.name == "feature 8").unwrap().derived["depth_mm"],
+        0.55 * 12.7,
+        1e-9,
+    );
+}
+
+#[test]
+fn use_out_of_range_is_flagged() {
+    for (name, from, to, flag) in [
+        ("pipe-defect", "mean = \"2.5 mm\"", "mean = \"10.5 mm\"", "depth-out-of-range"),
+        ("pipe-defect", "40 degC", "70 degC", "soil-temperature-out-of-range"),
+        ("pipe-crack", "\"40 mm\"", "\"500 mm\"", "lambda-out-of-range"),
+    ] {
+        let found = assess(&[("study.toml", &example(name)[0].1.replace(from, to))]);
+        assert!(
+            found.members[0].flags.contains(&flag)
+                && found.overview.warnings.iter().any(|warning| warning.code == flag),
+            "{flag}"
+        );
+    }
+}
+
+#[test]
+fn impossible_inputs_and_excess_are_refused_by_name() {
+    for (name, from, to, expected) in [
+        ("tube-tension", "mean = \"10 mm\"", "mean = \"80 mm\"", "wall cannot be more than the radius"),
+        ("tube-tension", "method = \"auto\"", "method = \"monte-carlo\"\nsamples = 1e12", "samples cannot be"),
+        ("tube-tension", "100 yr", "1e6 yr", "horizon cannot be"),
+        ("custom", "renews = \"1 yr\"", "renews = \"1 day\"", "limit of 2000"),
+        ("custom", "- load", "- laod", "character 41: \"laod\" is not among the variables"),
+    ] {
+        let error = try_assess(&[("study.toml", &example(name)[0].1.replace(from, to))], Settings::default())
+            .unwrap_err()
+            .to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}

@@ -1,0 +1,74 @@
+//! What becomes of awkward series.
+
+use crate::{assert_near, assess, try_assess};
+use remlife::Settings;
+use remlife::forecast::result::Location;
+
+/// One location, surveyed every four years from new.
+fn csv(walls: &[&str]) -> String {
+    let rows: String = walls.iter().zip(0..).map(|(wall, at)| format!("1,{},9.5,5,{wall}\n", 4 * at)).collect();
+    format!("location,age_years,nominal_mm,minimum_mm,thickness_mm,event\n{rows}")
+}
+
+fn lone(walls: &[&str]) -> Location {
+    assess(&[("s.csv", &csv(walls))]).locations.remove(0)
+}
+
+#[test]
+fn a_sudden_drop_shortens_the_lower_bound_and_confirming_it_shortens_the_rest() {
+    let walls = ["9.7", "9.6", "9.5", "9.4", "6.3"];
+    let (found, study) =
+        (lone(&walls), "surveys = ['s.csv']\n[[confirm]]\nlocation = 1\nage = 16\nreason = 'measured again'");
+    // At the last interval's rate, 1.3 mm lasts 1.7 years.
+    assert!(found.flags.contains(&"sudden-loss") && found.residual_life_years.lower < Some(1.7), "{found:?}");
+    let confirmed = assess(&[("study.toml", study), ("s.csv", &csv(&walls))]);
+    assert!(confirmed.locations[0].residual_life_years.median.unwrap() < found.residual_life_years.median.unwrap());
+    assert!(confirmed.overview.warnings.iter().any(|warning| warning.message.contains("measured again")));
+}
+
+#[test]
+fn growth_does_not_lengthen_a_life() {
+    let (grown, level) = (lone(&["9.5", "8.8", "8.1", "7.4", "8.4"]), lone(&["9.5", "8.8", "8.1", "7.4", "7.4"]));
+    assert!(
+        grown.flags.contains(&"apparent-growth")
+            && grown.residual_life_years.median <= level.residual_life_years.median
+    );
+}
+
+#[test]
+fn new_metal_starts_a_new_series_and_inherits_the_old_rate() {
+    let found = lone(&["9.5", "7.9", "6.3", "9.5,replaced"]);
+    assert!(found.flags.contains(&"replaced") && found.surveys == 1 && found.age_years == 0.0);
+    // 4.5 mm at the old 0.4 mm a year.
+    assert_near(found.residual_life_years.median.unwrap(), 11.25, 0.3);
+    let unmarked = lone(&["9.5", "7.9", "6.3", "9.5", "8.0"]);
+    assert!(unmarked.flags.contains(&"likely-replacement") && unmarked.surveys == 2);
+    let unproven = lone(&["9.5", "7.9", "6.3", "9.5"]);
+    assert!(unproven.flags.contains(&"likely-replacement") && unproven.residual_life_years.median < Some(4.0));
+}
+
+#[test]
+fn a_location_is_its_thinnest_point_and_repeats_are_averaged() {
+    let found = assess(&[("s.csv", "location,point,age_years,thickness_mm\n1,a,5,9.0\n1,a,5,8.0\n1,b,5,8.7")]);
+    assert_eq!(found.locations[0].thickness_mm, 8.5);
+}
+
+#[test]
+fn too_few_surveys_are_said_in_words() {
+    let mut settings = Settings::default();
+    settings.procedure = Some("classical".into());
+    let found = try_assess(&[("s.csv", &csv(&["9.5", "9.0"]))], settings).unwrap();
+    assert_eq!(found.locations[0].residual_life_years.bounds(), [None; 3]);
+    assert!(remlife::reports::terminal::summary(&found).contains("cannot be told: too few surveys"));
+    assert!(lone(&["9.4"]).flags.contains(&"prior-dominated"));
+}
+
+#[test]
+fn a_later_date_of_assessment_uses_up_life() {
+    let text = "location,date,thickness_mm,minimum_mm\n1,2010-01-01,9.5,5\n1,2015-01-01,9.0,5\n1,2020-01-01,8.5,5";
+    let mut settings = Settings::default();
+    settings.as_of = "2024-01-01".parse().ok();
+    let [then, now] = [Settings::default(), settings]
+        .map(|settings| try_assess(&[("s.csv", text)], settings).unwrap().locations.remove(0));
+    assert_near(then.residual_life_years.lower.unwrap() - now.residual_life_years.lower.unwrap(), 4.0, 1e-9);
+}
