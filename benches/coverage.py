@@ -106,9 +106,8 @@ def simulate(fleet: Fleet, rng: np.random.Generator) -> tuple[str, dict[tuple[st
 
 
 def main(binary: str) -> None:
-    print(
-        "| fleet | covered | thinner than the interval | failed before the lower bound | width, % of wall |\n| --- | --- | --- | --- | --- |"
-    )
+    print("| fleet | covered | thinner than the interval | failed before the lower bound | width, % of wall |")
+    print("| --- | --- | --- | --- | --- |")
     for seed, fleet in enumerate(FLEETS):
         surveys, truth = simulate(fleet, np.random.default_rng(seed))
         with tempfile.TemporaryDirectory() as folder:

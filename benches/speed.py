@@ -126,9 +126,8 @@ def scaling(folder: Path) -> None:
     for locations in (100_000, 1_000_000):
         workloads.fleet(locations).to_csv(folder / "fleet.csv", index=False)
         runs.append(ours(folder / "fleet.csv", 1))
-    print(
-        f"10 million readings over 1 million: time {runs[1].seconds / runs[0].seconds:.1f}, memory {runs[1].megabytes / runs[0].megabytes:.1f}"
-    )
+    seconds, megabytes = runs[1].seconds / runs[0].seconds, runs[1].megabytes / runs[0].megabytes
+    print(f"10 million readings over 1 million: time {seconds:.1f}, memory {megabytes:.1f}")
 
 
 def examples(folder: Path) -> None:

@@ -33,8 +33,15 @@ fn years(life: Interval) -> [f64; 3] {
 }
 
 fn tube(method: &str, force: f64, rate: f64) -> [f64; 3] {
-    let keys = "model = 'tube-tension'\ndiameter = '140 mm'\nwall = '10 mm'\nunevenness = 0.5\nyield_strength = { dist = 'lognormal', mean = '245 MPa', cov = 0.06 }";
-    years(member(&format!("{keys}\nmethod = '{method}'\nforce = '{force} kN'\nwear = {{ law = 'linear', rate = {{ dist = 'lognormal', mean = '{rate} mm/yr', cov = 0.3 }} }}")).residual_life_years)
+    let keys = "model = 'tube-tension'\ndiameter = '140 mm'\nwall = '10 mm'\nunevenness = 0.5\nyield_strength = { \
+                dist = 'lognormal', mean = '245 MPa', cov = 0.06 }";
+    years(
+        member(&format!(
+            "{keys}\nmethod = '{method}'\nforce = '{force} kN'\nwear = {{ law = 'linear', rate = {{ dist = \
+             'lognormal', mean = '{rate} mm/yr', cov = 0.3 }} }}"
+        ))
+        .residual_life_years,
+    )
 }
 
 /// Debug output shows a NaN or an infinity that JSON would hide as `null`.
@@ -137,7 +144,8 @@ proptest! {
 fn the_order_of_members_changes_none_of_them() {
     let one = |name: &str| {
         format!(
-            "[[member]]\nname = '{name}'\nmodel = 'custom'\nmargin = 'x - t/20'\nvariables.x = {{ dist = 'normal', mean = 4, sd = 1 }}\n"
+            "[[member]]\nname = '{name}'\nmodel = 'custom'\nmargin = 'x - t/20'\nvariables.x = {{ dist = 'normal', \
+             mean = 4, sd = 1 }}\n"
         )
     };
     let [first, second] =

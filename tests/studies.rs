@@ -14,11 +14,16 @@ fn every_model_takes_its_wear_from_surveys() {
         (1..=6).map(|at| format!("m,wall,{},{:.3},10\n", 3 * at, 10.0 - 0.45 * f64::from(at))).collect();
     let surveys = format!("component,location,age_years,thickness_mm,nominal_mm\n{surveys}");
     for keys in [
-        "model = 'tube-tension'\ndiameter = '140 mm'\nwall = '10 mm'\nforce = '600 kN'\nyield_strength = '245 MPa'\nwear = WEAR",
-        "model = 'column'\ndepth = '200 mm'\nwidth = '200 mm'\nwall = '10 mm'\nlength = '4 m'\nforce = '1050 kN'\nyield_strength = '275 MPa'\nwear = WEAR",
+        "model = 'tube-tension'\ndiameter = '140 mm'\nwall = '10 mm'\nforce = '600 kN'\nyield_strength = '245 \
+         MPa'\nwear = WEAR",
+        "model = 'column'\ndepth = '200 mm'\nwidth = '200 mm'\nwall = '10 mm'\nlength = '4 m'\nforce = '1050 \
+         kN'\nyield_strength = '275 MPa'\nwear = WEAR",
         "model = 'pitted-wall'\nwall = '10 mm'\npit_rate = '3 /yr'\nwear = WEAR",
-        "model = 'prestressed-beam'\nwidth = '600 mm'\neffective_depth = '900 mm'\nconcrete_strength = '40 MPa'\nsteel_strength = '1400 MPa'\nmoment = '350 kN*m'\ntendons = [{ count = 10, diameter = '10 mm', wear = WEAR }]",
-        "model = 'pipe-defect'\ndiameter = '600 mm'\nwall = '10 mm'\npressure = '5 MPa'\nsteel = '17Г1С'\ndepth = '6 mm'\nlength = '50 mm'\nwear = WEAR",
+        "model = 'prestressed-beam'\nwidth = '600 mm'\neffective_depth = '900 mm'\nconcrete_strength = '40 \
+         MPa'\nsteel_strength = '1400 MPa'\nmoment = '350 kN*m'\ntendons = [{ count = 10, diameter = '10 mm', wear = \
+         WEAR }]",
+        "model = 'pipe-defect'\ndiameter = '600 mm'\nwall = '10 mm'\npressure = '5 MPa'\nsteel = '17Г1С'\ndepth = '6 \
+         mm'\nlength = '50 mm'\nwear = WEAR",
         "model = 'custom'\nmargin = '4 - wear'\nwear = WEAR",
     ] {
         let by_law =

@@ -211,14 +211,16 @@ fn warnings_of(locations: &[Location], has_members: bool) -> Vec<Warning> {
     let said = [
         (
             "no-minimum",
-            "no minimum thickness, so no life; add a column minimum_mm, or give --minimum \"5 mm\", or \"70 %\" where there is a nominal",
+            "no minimum thickness, so no life; add a column minimum_mm, or give --minimum \"5 mm\", or \"70 %\" where \
+             there is a nominal",
         ),
         ("doubtful-minimum", "a minimum under 5 % of the wall; check its unit"),
         ("too-few-surveys", "too few surveys for a classical interval, which needs three points"),
         ("no-admissible-law", "no law that does not regain metal, so no classical life"),
         (
             "likely-replacement",
-            "a jump back to about nominal. Where a later survey bears it out it is taken as new metal; mark it `replaced` if it is",
+            "a jump back to about nominal. Where a later survey bears it out it is taken as new metal; mark it \
+             `replaced` if it is",
         ),
         ("in-service-after-survey", "an in-service date later than the first survey, which is not used"),
     ];

@@ -47,7 +47,8 @@ pub fn run(fleet: &Fleet, study: &Study, hidden: usize, most: usize) -> Option<B
         if study.procedure == Procedure::Calibrated { ("calibrated", calibrated) } else { ("classical", classical) };
     let count = |share: Option<f64>| share.map(|share| (share * own.forecasts as f64).round());
     let summary = format!(
-        "With the latest {} hidden, the {name} {} % intervals held {} of {} of them ({:.0} %); {} were thinner than forecast.",
+        "With the latest {} hidden, the {name} {} % intervals held {} of {} of them ({:.0} %); {} were thinner than \
+         forecast.",
         if hidden == 1 { "survey of each location".into() } else { format!("{hidden} surveys of each location") },
         (100.0 * study.confidence.level()) as f32,
         count(own.coverage)?,

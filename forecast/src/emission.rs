@@ -112,10 +112,12 @@ impl Growth {
         );
         match self.threshold {
             Some([location, scale]) => format!(
-                "{rate}\nthreshold = {{ dist = \"weibull\", location = \"{location:.2} MPa*m^0.5\", scale = \"{scale:.3} MPa*m^0.5\", shape = 4 }}"
+                "{rate}\nthreshold = {{ dist = \"weibull\", location = \"{location:.2} MPa*m^0.5\", scale = \
+                 \"{scale:.3} MPa*m^0.5\", shape = 4 }}"
             ),
             None => format!(
-                "{rate}\n# The speed never collapses, so the threshold is somewhere under {:.1} MPa*m^0.5.\nthreshold = \"0 MPa*m^0.5\"",
+                "{rate}\n# The speed never collapses, so the threshold is somewhere under {:.1} MPa*m^0.5.\nthreshold \
+                 = \"0 MPa*m^0.5\"",
                 self.jumps[0][0]
             ),
         }

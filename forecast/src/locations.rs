@@ -60,6 +60,7 @@ impl Subject<'_> {
                 "sudden-loss",
                 self.signs.sudden_loss.is_some() || self.outlook.is_some_and(|outlook| outlook.sudden_loss),
             ),
+            ("low-last-survey", self.outlook.is_some_and(|outlook| outlook.low_last_survey)),
             ("prior-dominated", evidence == Some(Evidence::Prior)),
             ("rate-from-neighbours", evidence == Some(Evidence::Neighbours)),
         ];

@@ -305,7 +305,8 @@ impl Ready<'_> {
             (
                 "too-few-samples",
                 levels.iter().any(|&level| !solution.any.resolves(level)),
-                "the samples are too few to tell the target or the lower bound; raise `samples`, or use method = \"auto\" and a target over 1e-9",
+                "the samples are too few to tell the target or the lower bound; raise `samples`, or use method = \
+                 \"auto\" and a target over 1e-9",
             ),
         ];
         doubts.into_iter().filter(|doubt| doubt.1).map(|doubt| (doubt.0, doubt.2.into())).collect()

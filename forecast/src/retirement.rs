@@ -61,7 +61,8 @@ pub fn from_design(s: &Section) -> Result<Minimum, StudyError> {
             (
                 25.4 * inches,
                 format!(
-                    "API 653: max(2.6(H − 1)·D·G/(SE), 0.1 in) with H = {height:.1} ft, D = {diameter:.1} ft, G = {gravity}, SE = {:.0} psi",
+                    "API 653: max(2.6(H − 1)·D·G/(SE), 0.1 in) with H = {height:.1} ft, D = {diameter:.1} ft, G = \
+                     {gravity}, SE = {:.0} psi",
                     strength / PSI
                 ),
             )
@@ -70,7 +71,8 @@ pub fn from_design(s: &Section) -> Result<Minimum, StudyError> {
             let (pressure, diameter) = (s.needed("pressure")?, s.needed("diameter")?);
             let (weld, y) = (s.fixed("weld_factor")?.unwrap_or(1.0), s.fixed("coefficient_y")?.unwrap_or(0.4));
             let formula = format!(
-                "ASME B31.3: PD/(2(SEW + PY)) = {pressure:.3} MPa · {diameter:.1} mm/(2({shown} · {weld} + {pressure:.3} MPa · {y}))"
+                "ASME B31.3: PD/(2(SEW + PY)) = {pressure:.3} MPa · {diameter:.1} mm/(2({shown} · {weld} + \
+                 {pressure:.3} MPa · {y}))"
             );
             (pressure * diameter / (2.0 * (strength * weld + pressure * y)), formula)
         }
@@ -82,7 +84,8 @@ pub fn from_design(s: &Section) -> Result<Minimum, StudyError> {
                 _ => ("P·2R/(2SE − 0.2P)", 2.0, 2.0, 0.2),
             };
             let formula = format!(
-                "ASME VIII-1 {part}: {name} = {pressure:.3} MPa · {:.1} mm/({times} · {shown} − {share} · {pressure:.3} MPa)",
+                "ASME VIII-1 {part}: {name} = {pressure:.3} MPa · {:.1} mm/({times} · {shown} − {share} · \
+                 {pressure:.3} MPa)",
                 radii * radius
             );
             (pressure * radii * radius / (times * strength - share * pressure), formula)

@@ -62,7 +62,8 @@ fn one_clock(all: &mut Readings) -> Result<(), Error> {
         if repeated || location.iter().any(|other| has_time(other) || other.sheet != odd.sheet) {
             let name = all.names.text(odd.location);
             let problem = format!(
-                "location \"{name}\" is measured more than once, and this reading has no date to set it among the others"
+                "location \"{name}\" is measured more than once, and this reading has no date to set it among the \
+                 others"
             );
             return Err(Error::new(
                 all.source(odd),
@@ -72,7 +73,8 @@ fn one_clock(all: &mut Readings) -> Result<(), Error> {
         }
     }
     if let Some(reading) = all.readings.iter().find(|reading| !has_time(reading)) {
-        let message = "no date was found for this survey, so no rate can be measured from it; give one with --map date=2019-05-31";
+        let message = "no date was found for this survey, so no rate can be measured from it; give one with --map \
+                       date=2019-05-31";
         all.notices.push(Notice::new("no-date", all.sheets[reading.sheet as usize].place(), message));
     }
     Ok(())
@@ -198,7 +200,8 @@ fn split_walls(location: &mut [Reading], all: &mut Readings) -> bool {
     }
     location.sort_by_key(|reading| reading.location != other.location);
     let message = format!(
-        "{} has nominal walls of {} and {} mm, so it is assessed as two places. If it is one, correct the nominal or mark the replacement",
+        "{} has nominal walls of {} and {} mm, so it is assessed as two places. If it is one, correct the nominal or \
+         mark the replacement",
         title(all, &other),
         shown(kept),
         shown(other.nominal)

@@ -180,7 +180,8 @@ pub fn name_components(all: &mut Readings) {
         }
         reading.component = ids[&reading.sheet];
     }
-    let message = "no column names a component, so each sheet or file is taken as one, under its own name. If they are surveys of the same places, give --map component==NAME";
+    let message = "no column names a component, so each sheet or file is taken as one, under its own name. If they \
+                   are surveys of the same places, give --map component==NAME";
     all.notices.push(Notice::new("component-from-name", "", message));
 }
 

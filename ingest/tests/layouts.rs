@@ -37,20 +37,35 @@ fn listed(all: &Readings) -> String {
 fn one_history_in_many_layouts() {
     let expected = "P-1/1 2015-03-20 9.4; P-1/1 2020-06-25 9.1; P-1/2 2015-03-20 8.8; P-1/2 2020-06-25 8.2";
     for text in [
-        "Line,CML,Date 1,Reading 1 (mm),Date 2,Reading 2 (mm)\nP-1,1,2015-03-20,9.4,2020-06-25,9.1\n,2,2015-03-20,8.8,2020-06-25,8.2",
-        "Line,CML,Thickness mm,Date,Thickness mm,Date\nP-1,1,9.4,2015-03-20,9.1,2020-06-25\nP-1,2,8.8,2015-03-20,8.2,2020-06-25",
-        "Circuit,TML,Previous WT (mm),Current WT (mm),Previous date,Current date,Next due,Rate (mm/y)\nP-1,1,9.4,9.1,2015-03-20,2020-06-25,2025-01-01,0.06\nP-1,2,8.8,8.2,2015-03-20,2020-06-25,2025-01-01,0.1",
-        "Circuit,TML,Initial thickness (mm),Initial date,Last thickness (mm),Last date\nP-1,1,9.4,2015-03-20,9.1,2020-06-25\nP-1,2,8.8,2015-03-20,8.2,2020-06-25",
-        "Equipment:,P-1\nPrevious inspection date:,20 Mar 2015\nInspection date:,25 Jun 2020\n\nPoint,Previous reading,Reading\n,mm,mm\n1,9.4,9.1\n2,8.8,8.2\nAverage,9.1,8.65",
+        "Line,CML,Date 1,Reading 1 (mm),Date 2,Reading 2 \
+         (mm)\nP-1,1,2015-03-20,9.4,2020-06-25,9.1\n,2,2015-03-20,8.8,2020-06-25,8.2",
+        "Line,CML,Thickness mm,Date,Thickness \
+         mm,Date\nP-1,1,9.4,2015-03-20,9.1,2020-06-25\nP-1,2,8.8,2015-03-20,8.2,2020-06-25",
+        "Circuit,TML,Previous WT (mm),Current WT (mm),Previous date,Current date,Next due,Rate \
+         (mm/y)\nP-1,1,9.4,9.1,2015-03-20,2020-06-25,2025-01-01,0.06\nP-1,2,8.8,8.2,2015-03-20,2020-06-25,2025-01-01,\
+         0.1",
+        "Circuit,TML,Initial thickness (mm),Initial date,Last thickness (mm),Last \
+         date\nP-1,1,9.4,2015-03-20,9.1,2020-06-25\nP-1,2,8.8,2015-03-20,8.2,2020-06-25",
+        "Equipment:,P-1\nPrevious inspection date:,20 Mar 2015\nInspection date:,25 Jun 2020\n\nPoint,Previous \
+         reading,Reading\n,mm,mm\n1,9.4,9.1\n2,8.8,8.2\nAverage,9.1,8.65",
         "Line: P-1\n\nDate,CML 1 (mm),CML 2 (mm)\n2015-03-20,9.4,8.8\n2020-06-25,9.1,8.2",
-        "Line,CML,\"Thickness, mm\",\n,,20.03.2015,25.06.2020\nP-1,1,9.4,9.1\nLine,CML,\"Thickness, mm\",\n,,20.03.2015,25.06.2020\nP-1,2,8.8,8.2",
+        "Line,CML,\"Thickness, mm\",\n,,20.03.2015,25.06.2020\nP-1,1,9.4,9.1\nLine,CML,\"Thickness, \
+         mm\",\n,,20.03.2015,25.06.2020\nP-1,2,8.8,8.2",
         "CML,Date,Thickness (mm)\nLine P-1\n1,2015-03-20,9.4\n,2020-06-25,9.1\n2,2015-03-20,8.8\n,2020-06-25,8.2",
-        "Survey of 20 March 2015\nLine,CML,WT (mm)\nP-1,1,9.4\nP-1,2,8.8\n\nSurvey of 25 June 2020\nLine,CML,WT (mm)\nP-1,1,9.1\nP-1,2,8.2",
-        "№ п/п;Трубопровід;Номер точки;Дата вимірювання;Товщина стінки, мм\n1;2;3;4;5\n1;P-1;1;20.03.2015;9,4\n2;P-1;1;25.06.2020;9,1\n3;P-1;2;20.03.2015;8,8\n4;P-1;2;25.06.2020;8,2",
-        "Asset.Location.Equipment,Asset.Location.CML,Record.Created,Measurement.Date,Asset.InstallDate,Measurement.Thickness,Measurement.Units,Calc.AverageLoss\nP-1,1,2021-01-13,2015-03-20,2001-01-13,9.4,mm,1\nP-1,1,2021-01-13,2020-06-25,2001-01-13,0.91,cm,1\nP-1,2,2021-01-13,2015-03-20,2001-01-13,8.8,mm,1\nP-1,2,2021-01-13,2020-06-25,2001-01-13,8.2,mm,1",
-        "component,location,date,loss_mm,nominal_mm\nP-1,1,2015-03-20,0.6,10\nP-1,1,2020-06-25,0.9,10\nP-1,2,2015-03-20,1.2,10\nP-1,2,2020-06-25,1.8,10",
-        "Line,CML,Date,Average (mm),Minimum (mm)\nP-1,1,2015-03-20,9.6,9.4\nP-1,1,2020-06-25,9.5,9.1\nP-1,2,2015-03-20,9.0,8.8\nP-1,2,2020-06-25,8.7,8.2",
-        "<html><table><tr><th>Line<th>CML<th>2015-03-20<th>2020-06-25<tr><td rowspan=2>P-1<td>1<td>9.4&nbsp;mm<td>9.1 mm<tr><td>2<td>8.8 mm<td>8.2 mm</table>",
+        "Survey of 20 March 2015\nLine,CML,WT (mm)\nP-1,1,9.4\nP-1,2,8.8\n\nSurvey of 25 June 2020\nLine,CML,WT \
+         (mm)\nP-1,1,9.1\nP-1,2,8.2",
+        "№ п/п;Трубопровід;Номер точки;Дата вимірювання;Товщина стінки, \
+         мм\n1;2;3;4;5\n1;P-1;1;20.03.2015;9,4\n2;P-1;1;25.06.2020;9,1\n3;P-1;2;20.03.2015;8,8\n4;P-1;2;25.06.2020;8,2",
+        "Asset.Location.Equipment,Asset.Location.CML,Record.Created,Measurement.Date,Asset.InstallDate,Measurement.\
+         Thickness,Measurement.Units,Calc.AverageLoss\nP-1,1,2021-01-13,2015-03-20,2001-01-13,9.4,mm,1\nP-1,1,\
+         2021-01-13,2020-06-25,2001-01-13,0.91,cm,1\nP-1,2,2021-01-13,2015-03-20,2001-01-13,8.8,mm,1\nP-1,2,\
+         2021-01-13,2020-06-25,2001-01-13,8.2,mm,1",
+        "component,location,date,loss_mm,nominal_mm\nP-1,1,2015-03-20,0.6,10\nP-1,1,2020-06-25,0.9,10\nP-1,2,\
+         2015-03-20,1.2,10\nP-1,2,2020-06-25,1.8,10",
+        "Line,CML,Date,Average (mm),Minimum \
+         (mm)\nP-1,1,2015-03-20,9.6,9.4\nP-1,1,2020-06-25,9.5,9.1\nP-1,2,2015-03-20,9.0,8.8\nP-1,2,2020-06-25,8.7,8.2",
+        "<html><table><tr><th>Line<th>CML<th>2015-03-20<th>2020-06-25<tr><td rowspan=2>P-1<td>1<td>9.4&nbsp;mm<td>9.1 \
+         mm<tr><td>2<td>8.8 mm<td>8.2 mm</table>",
     ] {
         assert_eq!(listed(&one(text)).replace("CML 1 (mm)", "1").replace("CML 2 (mm)", "2"), expected, "in\n{text}");
     }
@@ -96,9 +111,8 @@ fn doubt_is_asked_about_or_said() {
     let inches = one("location,date,thickness\n1,2015-03-20,0.375");
     assert_eq!((inches.readings[0].thickness, inches.notices[0].code), (9.525, "unit-assumed"));
 
-    let all = one(
-        "location,date,thickness_mm\n1,2015-03-20,9.4\n1,2016-03-20,-9.3\n1,2017-03-20,9..2\n1,soon,9.1\n1,2018-03-20,0",
-    );
+    let all = one("location,date,thickness_mm\n1,2015-03-20,9.4\n1,2016-03-20,-9.3\n1,2017-03-20,9..2\n1,soon,9.1\n1,\
+                   2018-03-20,0");
     let said: Vec<_> = all.notices.iter().map(|notice| (notice.code, &notice.source[..])).collect();
     assert_eq!(
         said,

@@ -138,7 +138,8 @@ proptest! {
     }
 }
 
-const AWKWARD: &str = "|[-0-9.,/: e]{1,12}|\\PC{0,6}|(Date|Min|CML|Average|Loss|Previous|Line|mm|in|İ|ß|°|\\(|\\.|:| |2020|1e308|Mar|Point|A){1,4}";
+const AWKWARD: &str = "|[-0-9.,/: e]{1,12}|\\PC{0,6}|(Date|Min|CML|Average|Loss|Previous|Line|mm|in|İ|ß|°|\\(|\\.|:| \
+                       |2020|1e308|Mar|Point|A){1,4}";
 
 #[test]
 fn a_stray_cell_and_a_hidden_sheet_do_no_harm() {

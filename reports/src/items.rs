@@ -114,9 +114,16 @@ pub fn verdict(items: &[Item], assessment: &Assessment) -> String {
         (worst.life_shown(overview.horizon_years), worst.name(), format::level(overview.confidence));
     match (worst.why_unknown(), worst.life()) {
         (Some(why), _) => format!("The residual life of {name} cannot be told: {why}."),
-        (_, Interval { lower: None, .. }) => format!("Nothing reaches a limit by the age of {} years, at {level} confidence.", overview.horizon_years),
+        (_, Interval { lower: None, .. }) => {
+            format!("Nothing reaches a limit by the age of {} years, at {level} confidence.", overview.horizon_years)
+        }
         (_, Interval { median: Some(0.0), .. }) => format!("{name} has reached its limit ({}).", worst.limit()),
         _ if lower == upper => format!("{name} governs ({}), with a residual life of {lower} years.", worst.limit()),
-        _ => format!("{name} governs ({}), with a residual life of {lower} to {upper} years at {level} confidence; the median is {median}.", worst.limit()).replace("> ", "over "),
+        _ => format!(
+            "{name} governs ({}), with a residual life of {lower} to {upper} years at {level} confidence; the median \
+             is {median}.",
+            worst.limit()
+        )
+        .replace("> ", "over "),
     }
 }

@@ -10,7 +10,8 @@ const PSI: f64 = 0.006_894_757;
 fn burst_pressures_match_the_check_values() {
     for (keys, expected) in [
         (
-            "burst = 'b31g'\ndiameter = '30 in'\nwall = '0.438 in'\nyield_strength = '52 ksi'\ndepth = '0.1 in'\nlength = '7.5 in'",
+            "burst = 'b31g'\ndiameter = '30 in'\nwall = '0.438 in'\nyield_strength = '52 ksi'\ndepth = '0.1 \
+             in'\nlength = '7.5 in'",
             1526.5 * PSI,
         ),
         (
@@ -18,7 +19,8 @@ fn burst_pressures_match_the_check_values() {
             1219.0 * PSI,
         ),
         (
-            "burst = 'dnv'\ndiameter = '812.8 mm'\nwall = '19.1 mm'\ntensile_strength = '530.9 MPa'\ndepth = '13.4 mm'\nlength = '203.2 mm'",
+            "burst = 'dnv'\ndiameter = '812.8 mm'\nwall = '19.1 mm'\ntensile_strength = '530.9 MPa'\ndepth = '13.4 \
+             mm'\nlength = '203.2 mm'",
             15.866,
         ),
     ] {
@@ -39,7 +41,8 @@ fn soil_at_40_degrees_takes_0_354_mm_a_year() {
 /// With no length, the failure pressure is 2w/D times the flow stress, whose quantile is known.
 #[test]
 fn the_safe_pressure_is_the_quantile_of_the_failure_pressure() {
-    let keys = "model = 'pipe-defect'\ndiameter = '500 mm'\nwall = '10 mm'\npressure = '5 MPa'\ndepth = '1 mm'\nlength = '0 mm'\nflow_stress = { dist = 'normal', mean = '450 MPa', sd = '30 MPa' }";
+    let keys = "model = 'pipe-defect'\ndiameter = '500 mm'\nwall = '10 mm'\npressure = '5 MPa'\ndepth = '1 \
+                mm'\nlength = '0 mm'\nflow_stress = { dist = 'normal', mean = '450 MPa', sd = '30 MPa' }";
     assert_near(
         member(&format!("{keys}\ntarget = {{ beta = 3.8 }}\noperate_until = '10 yr'")).derived["safe_pressure_mpa"],
         0.04 * (450.0 - 3.8 * 30.0),
@@ -49,7 +52,8 @@ fn the_safe_pressure_is_the_quantile_of_the_failure_pressure() {
 
 #[test]
 fn growth_from_two_measurements_goes_on_at_their_rate() {
-    let keys = "model = 'pipe-defect'\ndiameter = '500 mm'\nwall = '10 mm'\npressure = '1 MPa'\nyield_strength = '400 MPa'\nlength = '20 mm'";
+    let keys = "model = 'pipe-defect'\ndiameter = '500 mm'\nwall = '10 mm'\npressure = '1 MPa'\nyield_strength = '400 \
+                MPa'\nlength = '20 mm'";
     assert_near(
         member(&format!("{keys}\nage = '20 yr'\ndepth = '40 %'\nearlier = {{ depth = '30 %', before = '5 yr' }}"))
             .residual_life_years
@@ -64,8 +68,10 @@ fn growth_from_two_measurements_goes_on_at_their_rate() {
 fn paton(stress: f64, [yielding, tensile]: [f64; 2], cut: u8) -> Member {
     let around = |mean: f64| format!("{{ dist = 'truncated-normal', mean = '{mean} MPa', sd = '20 MPa', cut = 2 }}");
     member(&format!(
-        "model = 'pipe-crack'\ndiameter = '1220 mm'\nwall = '12.5 mm'\norientation = 'axial'\nhalf_length = '40 mm'\nmembrane_stress = '{stress} MPa'
-        depth = {{ dist = 'truncated-normal', mean = '1.6 mm', sd = '0.2 mm', cut = 2 }}\nyield_strength = {}\ntensile_strength = {}
+        "model = 'pipe-crack'\ndiameter = '1220 mm'\nwall = '12.5 mm'\norientation = 'axial'\nhalf_length = '40 \
+         mm'\nmembrane_stress = '{stress} MPa'
+        depth = {{ dist = 'truncated-normal', mean = '1.6 mm', sd = '0.2 mm', cut = 2 }}\nyield_strength = \
+         {}\ntensile_strength = {}
         toughness = {{ dist = 'weibull', location = '20 MPa*m^0.5', scale = '161.5 MPa*m^0.5', shape = 4 }}
         threshold = {{ dist = 'weibull', location = '9.9 MPa*m^0.5', scale = '2.29 MPa*m^0.5', shape = 4 }}
         growth_rate = {{ dist = 'log10-normal', median = '3.162 mm/yr', sd_log10 = 0.25, cut = {cut} }}",
@@ -138,9 +144,12 @@ fn growth_by_events_agrees_with_tiny_steps() {
         (2.0, 8.0, 70.0, 130.0),
         (1.5, 60.0, 60.0, 120.0),
     ] {
-        let keys = "model = 'pipe-crack'\ndiameter = '1000 mm'\nwall = '12 mm'\norientation = 'circumferential'\nyield_strength = '600 MPa'\ntensile_strength = '700 MPa'\ntoughness = '900 MPa*m^0.5'\nthreshold = '11 MPa*m^0.5'\ngrowth_rate = '1 mm/yr'";
+        let keys = "model = 'pipe-crack'\ndiameter = '1000 mm'\nwall = '12 mm'\norientation = \
+                    'circumferential'\nyield_strength = '600 MPa'\ntensile_strength = '700 MPa'\ntoughness = '900 \
+                    MPa*m^0.5'\nthreshold = '11 MPa*m^0.5'\ngrowth_rate = '1 mm/yr'";
         let found = member(&format!(
-            "{keys}\ndepth = '{a} mm'\nhalf_length = '{c} mm'\nmembrane_stress = '{membrane} MPa'\nbending_stress = '{bending} MPa'"
+            "{keys}\ndepth = '{a} mm'\nhalf_length = '{c} mm'\nmembrane_stress = '{membrane} MPa'\nbending_stress = \
+             '{bending} MPa'"
         ));
         let step = |&(a, c): &(f64, f64)| {
             Some(intensities(a, c, membrane, bending).map(|k| if k > 11.0 { 1e-3 } else { 0.0 }))

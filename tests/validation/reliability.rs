@@ -24,6 +24,7 @@ fn auto_is_within_ten_percent_where_form_is_not() {
         ("40 - x1^2 - x2^2 - x3^2 - x4^2 - x5^2 - x6^2", 6, 221.0 * (-20f64).exp()),
         // The mean point has failed, and little else.
         ("x1^2 + x2^2 - 0.002", 2, 1.0 - (-0.001f64).exp()),
+        ("x1^2 + x2^2 + x3^2 + x4^2 - 0.002", 4, 1.0 - 1.001 * (-0.001f64).exp()),
         // A corner.
         ("max(3.3 - x1, 3.3 - x2)", 2, phi(-3.3).powi(2)),
         // The steepest way leads to the lesser region.
@@ -56,7 +57,8 @@ fn every_method_follows_a_linear_margin_through_time() {
 fn a_renewed_load_has_a_fresh_chance_each_period() {
     for method in ["auto", "form"] {
         let found = member(&format!(
-            "model = 'custom'\nmethod = '{method}'\nmargin = '4.5 - s'\nvariables.s = {{ dist = 'normal', mean = 0, sd = 1, renews = '2 yr' }}"
+            "model = 'custom'\nmethod = '{method}'\nmargin = '4.5 - s'\nvariables.s = {{ dist = 'normal', mean = 0, \
+             sd = 1, renews = '2 yr' }}"
         ));
         for (age, periods) in [(0, 1), (1, 1), (2, 2), (99, 50)] {
             assert_near(probability(&found, age), 1.0 - phi(4.5).powi(periods), 0.1);

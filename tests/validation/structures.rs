@@ -6,7 +6,9 @@ use crate::{assert_near, assess, member, probability};
 #[test]
 fn a_symmetric_girder_matches_the_formulas_for_a_hollow_rectangle() {
     let plate = |wall| format!("{{ thickness = '{wall} mm' }}");
-    let keys = "model = 'box-girder'\nspan = '20 m'\nflange_width = '500 mm'\nweb_height = '1000 mm'\nstiffener_spacing = '2 m'\npoint_load = '200 kN'\ndistributed_load = '10 kN/m'\nyield_strength = '240 MPa'\ndeflection_ratio = 400";
+    let keys = "model = 'box-girder'\nspan = '20 m'\nflange_width = '500 mm'\nweb_height = '1000 \
+                mm'\nstiffener_spacing = '2 m'\npoint_load = '200 kN'\ndistributed_load = '10 kN/m'\nyield_strength = \
+                '240 MPa'\ndeflection_ratio = 400";
     let found = member(&format!("{keys}\ntop_flange = {0}\nbottom_flange = {0}\nwebs = {1}", plate(10), plate(8)));
     let (inertia, moment) = ((500.0 * 1020f64.powi(3) - 484.0 * 1e9) / 12.0, 1.5e9);
     // δ = 0.8 · 250/1000 · 1.25³ is under 0.8, so c = 30.
@@ -39,9 +41,12 @@ fn sebeshev_and_lukins_tubes_reach_their_target_at_17_and_14_years() {
 #[test]
 fn four_current_laws_each_lose_2_mm_by_35_years_and_their_order_reverses_there() {
     let beam = |(a, b): (f64, f64)| {
-        let keys = "model = 'prestressed-beam'\nmethod = 'form'\nwidth = '600 mm'\neffective_depth = '900 mm'\nconcrete_strength = '40 MPa'\nsteel_strength = '1400 MPa'\nmoment = { dist = 'gumbel', mean = '1000 kN*m', cov = 0.1 }";
+        let keys = "model = 'prestressed-beam'\nmethod = 'form'\nwidth = '600 mm'\neffective_depth = '900 \
+                    mm'\nconcrete_strength = '40 MPa'\nsteel_strength = '1400 MPa'\nmoment = { dist = 'gumbel', mean \
+                    = '1000 kN*m', cov = 0.1 }";
         member(&format!(
-            "{keys}\ntendons = [{{ count = 10, diameter = '15 mm', wear = {{ law = 'current', a = '{a} uA/cm2', b = {b}, start = '17 yr' }} }}]"
+            "{keys}\ntendons = [{{ count = 10, diameter = '15 mm', wear = {{ law = 'current', a = '{a} uA/cm2', b = \
+             {b}, start = '17 yr' }} }}]"
         ))
     };
     let beams = [(4.77, 0.0), (2.89, 0.25), (1.69, 0.5), (0.95, 0.75)].map(beam);
@@ -55,9 +60,11 @@ fn four_current_laws_each_lose_2_mm_by_35_years_and_their_order_reverses_there()
 /// Their equation 7: the yield strength and the initial rate are normal, and the area goes as the wall squared.
 #[test]
 fn semko_and_gasenkos_column_by_quadrature() {
-    let keys = "model = 'column'\narea_law = 'scaled'\ndepth = '200 mm'\nwidth = '200 mm'\nwall = '8 mm'\nlength = '4 m'\nforce = '950 kN'\nyield_strength = { dist = 'normal', mean = '275 MPa', cov = 0.07 }";
+    let keys = "model = 'column'\narea_law = 'scaled'\ndepth = '200 mm'\nwidth = '200 mm'\nwall = '8 mm'\nlength = '4 \
+                m'\nforce = '950 kN'\nyield_strength = { dist = 'normal', mean = '275 MPa', cov = 0.07 }";
     let found = member(&format!(
-        "{keys}\nwear = {{ law = 'saturating', initial_rate = {{ dist = 'normal', mean = '0.06 mm/yr', cov = 0.2 }}, decay = '0.02 /yr' }}"
+        "{keys}\nwear = {{ law = 'saturating', initial_rate = {{ dist = 'normal', mean = '0.06 mm/yr', cov = 0.2 }}, \
+         decay = '0.02 /yr' }}"
     ));
     for age in [6, 10, 20, 50] {
         let given = |z: f64| {
@@ -83,7 +90,8 @@ fn the_gumbel_fit_recovers_the_law_that_its_depths_were_drawn_from() {
     let depths: Vec<String> =
         (0..400).map(|at| format!("'{} mm'", 2.0 - 0.4 * (-((f64::from(at) + 0.5) / 400.0).ln()).ln())).collect();
     let found = member(&format!(
-        "model = 'pitted-wall'\nage = '10 yr'\nwall = '9 mm'\nmeasured_pits = {{ depths = [{}], sample_area = '1 m2', whole_area = '100 m2' }}",
+        "model = 'pitted-wall'\nage = '10 yr'\nwall = '9 mm'\nmeasured_pits = {{ depths = [{}], sample_area = '1 m2', \
+         whole_area = '100 m2' }}",
         depths.join(",")
     ));
     assert_near(found.derived["deepest_pit_mm"], 2.0 + 0.4 * 100f64.ln(), 0.005);

@@ -83,6 +83,7 @@ pub fn outlooks<T>(group: &Group, variances: &Variances, mut read: impl FnMut(us
                 (true, false) => Evidence::Own,
             },
             sudden_loss: false,
+            low_last_survey: false,
         };
         add_doubts(&mut outlook, place, gauge + setting.variance[Sd::Offset as usize]);
         read(index, &outlook)
@@ -220,7 +221,7 @@ fn add_doubts(outlook: &mut Outlook, place: &Place, reading_variance: f64) {
             last.odd * if confirmed.is_some_and(|survey| survey.confirmed) { 0.999 / (STEPPED + FALLING) } else { 1.0 };
         other_level = Some((STEPPED * belief, (measured, reading_variance), (rate, rate_variance)));
         other_pace = at_pace(FALLING * belief, (measured, reading_variance), fall);
-        outlook.sudden_loss = last.odd > 0.9;
+        (outlook.sudden_loss, outlook.low_last_survey) = (last.odd > 0.9, (0.1..=0.9).contains(&last.odd));
     } else if place.step.is_some() {
         other_pace = at_pace(
             RECURS,

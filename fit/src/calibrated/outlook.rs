@@ -55,6 +55,7 @@ impl Moments {
 
 /// The forecast of one location. Times are in years after its last survey.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Outlook {
     pub(super) weights: PerShape,
     pub(super) moments: Moments,
@@ -81,6 +82,8 @@ pub struct Outlook {
     pub evidence: Evidence,
     /// The last survey lies far below what the rest predicts.
     pub sudden_loss: bool,
+    /// It lies low enough that a step or a faster rate is given real weight.
+    pub low_last_survey: bool,
 }
 
 /// The law of the thickness at one time: in each lane, a lognormal loss shifted to the right mean.

@@ -48,7 +48,8 @@ pub struct Node {
 impl Node {
     pub fn parse(text: &str) -> Result<Self, StudyError> {
         let table = DeTable::parse(text).map_err(|error| {
-            let mend = "this is not valid TOML; a value with a unit goes in straight quotes, as in \"10 mm\", and a path in single ones";
+            let mend = "this is not valid TOML; a value with a unit goes in straight quotes, as in \"10 mm\", and a \
+                        path in single ones";
             StudyError::new(error.span().unwrap_or_default(), error.message(), mend)
         })?;
         Self::from_toml(Spanned::new(0..0, DeValue::Table(table.into_inner())))

@@ -39,6 +39,12 @@ pub fn solve(problem: &Problem, wanted: &Wanted, brisk: bool) -> Solution {
     for round in 1.. {
         let seed = problem.seed.wrapping_add(round);
         tally.add(problem, &edges, &Run::new(&parts, dimensions, draws, seed, true));
+        if round == 1 && is_open && misses_a_small_region(problem, &tally, &parts) {
+            let narrow = |part: &Part| [0.2, 0.03].map(|scale| Part { scale, share: part.share / 2.0, ..part.clone() });
+            parts.extend(parts.iter().filter(|part| part.scale == 1.0).flat_map(narrow).collect::<Vec<_>>());
+            tally = Tally::new(problem, &edges);
+            continue;
+        }
         let Some((error, curve, edge)) = worst(&tally).filter(|worst| worst.0 > precision) else { break };
         let needed = tally.draws as f64 * (error / precision).powi(2);
         if needed > most as f64
@@ -65,6 +71,14 @@ pub fn solve(problem: &Problem, wanted: &Wanted, brisk: bool) -> Solution {
         |error| if error <= precision { Stop::Converged } else { Stop::SampleLimit },
         "importance-sampling",
     )
+}
+
+/// Whether the draws found next to no failure, although the means fail or a design point is near.
+fn misses_a_small_region(problem: &Problem, tally: &Tally, parts: &[Part]) -> bool {
+    let is_near = |part: &Part| !part.centre.is_empty() && part.centre.iter().map(|at| at.1 * at.1).sum::<f64>() < 25.0;
+    let check = problem.checks_at_means(problem.horizon)[0];
+    let found = tally.estimates(0).last().is_some_and(|(probability, error)| error < 0.3 * probability);
+    !found && (check.capacity < check.demand || parts.iter().any(is_near))
 }
 
 /// The greatest relative error that matters, with its curve and edge.
@@ -114,5 +128,5 @@ fn refit(problem: &Problem, run: &Run, curve: usize, age: f64) -> Option<Part> {
         sums[..dimensions].iter().map(|sum| sum / total).enumerate().filter(|mean| mean.1.abs() > noise).collect();
     let variance =
         (sums[dimensions] / total - centre.iter().map(|mean| mean.1 * mean.1).sum::<f64>()) / dimensions as f64;
-    variance.is_finite().then(|| Part { centre, scale: variance.clamp(0.1, 9.0).sqrt(), share: 0.8 })
+    variance.is_finite().then(|| Part { centre, scale: variance.clamp(1e-5, 9.0).sqrt(), share: 0.8 })
 }

@@ -10,8 +10,8 @@ use remlife_numerics::{Real, normal};
 const TASK: usize = 256;
 /// The leading dimensions of an even spread step by the square roots of these.
 const PRIMES: [f64; 12] = [2.0, 3.0, 5.0, 7.0, 11.0, 13.0, 17.0, 19.0, 23.0, 29.0, 31.0, 37.0];
-/// Ages at the limit are found to this share of the horizon.
-pub const AGE_TOLERANCE: f64 = 3e-5;
+/// Ages at the limit are bracketed to this share of the horizon.
+pub const AGE_TOLERANCE: f64 = 1e-4;
 
 /// One normal law of a mixture.
 #[derive(Debug, Clone)]

@@ -12,7 +12,8 @@ const PLATE: Kind =
 
 pub const SPEC: Spec = Spec {
     name: "box-girder",
-    source: "Valiullin et al., Evaluation of remaining life of steel structure operated in a corrosion environment; critical stresses after SP 16.13330, 8.5.3",
+    source: "Valiullin et al., Evaluation of remaining life of steel structure operated in a corrosion environment; \
+             critical stresses after SP 16.13330, 8.5.3",
     keys: &[
         Key::positive("span", Length, "between the supports"),
         Key::positive("flange_width", Length, "of each flange"),

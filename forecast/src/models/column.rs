@@ -10,7 +10,8 @@ use std::f64::consts::PI;
 
 pub const SPEC: Spec = Spec {
     name: "column",
-    source: "Semko and Gasenko (2006), Reliability of the compressed steel elements of channels at corrosion deterioration; buckling after EN 1993-1-1 or SP 16.13330",
+    source: "Semko and Gasenko (2006), Reliability of the compressed steel elements of channels at corrosion \
+             deterioration; buckling after EN 1993-1-1 or SP 16.13330",
     keys: &[
         Key::positive("depth", Length, "H, of the section"),
         Key::positive("width", Length, "B, of the section"),

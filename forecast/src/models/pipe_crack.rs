@@ -11,7 +11,8 @@ use std::f64::consts::PI;
 
 pub const SPEC: Spec = Spec {
     name: "pipe-crack",
-    source: "Paton Electric Welding Institute, on the fracture resistance of pipeline material at corrosion defects; K by Newman and Raju; the R6 diagram",
+    source: "Paton Electric Welding Institute, on the fracture resistance of pipeline material at corrosion defects; \
+             K by Newman and Raju; the R6 diagram",
     keys: &[
         Key::positive("diameter", Length, "outside"),
         Key::positive("wall", Length, "sound"),

@@ -10,7 +10,8 @@ use remlife_units::Dimension::{Length, Number, Speed, Stress, Time};
 
 pub const SPEC: Spec = Spec {
     name: "pipe-defect",
-    source: "ASME B31G and DNV-RP-F101, from public summaries; growth in soil after the Paton Electric Welding Institute",
+    source: "ASME B31G and DNV-RP-F101, from public summaries; growth in soil after the Paton Electric Welding \
+             Institute",
     keys: &[
         Key::positive("diameter", Length, "outside"),
         Key::positive("wall", Length, "sound"),
@@ -163,7 +164,8 @@ impl Description for Defect {
         };
         match state {
             0 => format!(
-                "by {name} with depth/wall = {share:.3} and z = {z:.2}, pressure/failure pressure = {:.2} MPa/{pressure:.2} MPa",
+                "by {name} with depth/wall = {share:.3} and z = {z:.2}, pressure/failure pressure = {:.2} \
+                 MPa/{pressure:.2} MPa",
                 at.get(self.pressure)
             ),
             _ => format!("(depth/wall)/limit = {share:.3}/{:.2}", at.get(self.depth_limit)),

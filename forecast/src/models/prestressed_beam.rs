@@ -9,7 +9,8 @@ use remlife_units::Dimension::{self, Length, Number, Stress};
 
 pub const SPEC: Spec = Spec {
     name: "prestressed-beam",
-    source: "Reliability function of a prestressed corroded reinforced concrete beam with nonlinear corrosion propagation (in Russian)",
+    source: "Reliability function of a prestressed corroded reinforced concrete beam with nonlinear corrosion \
+             propagation (in Russian)",
     keys: &[
         Key::positive("width", Length, "of the compressed face"),
         Key::positive("effective_depth", Length, "from that face to the tendons"),
@@ -86,7 +87,8 @@ impl Description for Beam {
     fn out_of_range(&self, now: &Moment<f64>, _: &Moment<f64>) -> Vec<(&'static str, String)> {
         let share = self.resistance(now).1 / now.get(self.depth);
         let message = format!(
-            "the compressed block is {:.0} % of the effective depth; past half, the tendons may not yield as the formula assumes",
+            "the compressed block is {:.0} % of the effective depth; past half, the tendons may not yield as the \
+             formula assumes",
             100.0 * share
         );
         Vec::from_iter((share > 0.5).then_some(("over-reinforced", message)))

@@ -99,7 +99,8 @@ impl Description for Tube {
     fn working(&self, _: usize, at: &Moment<f64>) -> String {
         let (Ring { area, eccentricity, inertia, fibre, .. }, force) = (self.ring(at), at.get(self.force));
         format!(
-            "(N/A + N·e·y/I)/R = ({force:.0} N/{area:.0} mm² + {force:.0} N · {eccentricity:.2} mm · {fibre:.1} mm/{inertia:.0} mm⁴)/{:.1} MPa",
+            "(N/A + N·e·y/I)/R = ({force:.0} N/{area:.0} mm² + {force:.0} N · {eccentricity:.2} mm · {fibre:.1} \
+             mm/{inertia:.0} mm⁴)/{:.1} MPa",
             at.get(self.strength)
         )
     }

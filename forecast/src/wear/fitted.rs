@@ -115,7 +115,8 @@ impl Fitted {
         let surveyed = self.plate.nominal.unwrap_or(self.new_thickness);
         if surveyed > 1.25 * stated || (self.plate.nominal.is_some() && surveyed < 0.8 * stated) {
             let message = format!(
-                "the study gives {stated:.1} mm, and the surveys of \"{}\" are of a {surveyed:.1} mm wall; the surveys are used",
+                "the study gives {stated:.1} mm, and the surveys of \"{}\" are of a {surveyed:.1} mm wall; the \
+                 surveys are used",
                 self.plate.name
             );
             reader.flag("nominal-conflict", message);

@@ -167,5 +167,10 @@ pub fn detect(
 
 /// A nominal or minimum from a cell or from the context, in mm. `unit` is the table's.
 pub fn length((measure, own): (Measure, Option<Unit>), unit: f64) -> Option<f64> {
-    measure.length(own.map_or(unit, |own| own.factor)).filter(|&length| length > 0.0)
+    measure.length(own.map_or(unit, |own| own.factor)).filter(|&length| length > 0.0).map(tidied)
+}
+
+/// Undoes the last bits of a conversion, so that a wall is the same in any unit.
+pub fn tidied(length: f64) -> f64 {
+    (length * 1e9).round() / 1e9
 }

@@ -88,7 +88,7 @@ pub fn settle(
     })?;
     let message = format!(
         "no unit is stated; the readings are taken to be in {}, because {reason}. --unit gives another",
-        unit.symbol
+        if unit.symbol == "in" { "inches" } else { unit.symbol }
     );
     layout.notices.push(Notice::new("unit-assumed", table.sheet.place(), message));
     layout.unit = Some(unit);

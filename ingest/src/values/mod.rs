@@ -119,7 +119,8 @@ impl<'a> Walk<'a> {
         let all_convertible = typed.iter().all(|date| chrono::Datelike::day(date) <= 12)
             && typed.iter().any(|&date| dates::can_be_swapped(date));
         if all_convertible && !texts.is_empty() && texts.iter().all(|text| matches!(text, Written::Ordered(..))) {
-            let message = "dates with a day over 12 are text and all others are typed: Excel may have swapped their day and month. Check them";
+            let message = "dates with a day over 12 are text and all others are typed: Excel may have swapped their \
+                           day and month. Check them";
             self.notice("dates-maybe-swapped", self.sheet.row(self.block.rows.start), column, message.into());
         }
     }
@@ -273,8 +274,8 @@ impl<'a> Walk<'a> {
         if let Measure::Annotated(number) = value.measure {
             self.notice("annotated-reading", row, column.column, format!("\"{}\" is read as {number}", value.text()));
         }
-        // Undoes the last bits of a conversion, so that a wall is the same in any unit.
-        (reading.thickness, reading.column) = ((thickness.unwrap_or_default() * 1e9).round() / 1e9, column.column);
+
+        (reading.thickness, reading.column) = (layout::tidied(thickness.unwrap_or_default()), column.column);
         reading.date = match (&column.when, date_cell) {
             (_, Some((at, cell))) => cell
                 .and_then(|cell| cell.date(self.sheet.epoch_1904))

@@ -25,7 +25,12 @@ pub fn timeline(title: &str, rows: &[(String, Interval, String)]) -> Option<Scen
         scene.path([[x(*value), 22.0], [x(*value), bottom]], Ink::Grid);
         scene.text([x(*value), bottom + 14.0], label, Anchor::Middle);
     }
-    scene.text([(start + end) / 2.0, bottom + 30.0], "Years from the assessment. The bar is the interval, and the dark mark the median; an arrow goes on past the chart.", Anchor::Middle);
+    scene.text(
+        [(start + end) / 2.0, bottom + 30.0],
+        "Years from the assessment. The bar is the interval, and the dark mark the median; an arrow goes on past the \
+         chart.",
+        Anchor::Middle,
+    );
     for ((name, life, words), index) in rows.iter().zip(0..) {
         let (middle, upper) = (32.0 + ROW * f64::from(index), life.upper.unwrap_or(f64::MAX));
         scene.text([start - 8.0, middle + 4.0], &shortened(name, 36), Anchor::End);

@@ -19,6 +19,7 @@ const MEANINGS: &[(&str, &str)] = &[
     ("no-loss-detected", "The code rate is 0. The calibrated forecast still allows for wear."),
     ("apparent-growth", "A survey is thicker than an earlier one. Growth beyond the scatter is not believed."),
     ("sudden-loss", "A drop far beyond the trend. It is kept, and shortens the lower bound."),
+    ("low-last-survey", "The last survey is rather far under the trend, which shortens the lower bound."),
     ("implausible-reading", "A reading that cannot be of this wall is left out."),
     ("unreadable-reading", "A cell of this location could not be read."),
     ("excluded-reading", "The study leaves a reading out, and gives its reason."),
@@ -102,7 +103,10 @@ pub fn closing(report: &Report, items: &[Item]) -> Vec<Block> {
             Block::text(&backtest.summary),
             Block::Table(backtest_table(backtest)),
         ]);
-        blocks.push(Block::text("The score is the width plus a penalty for each miss; less is better. A positive bias means forecasts that were too hopeful. The code rate gives one number, which is scored as an interval of no width."));
+        blocks.push(Block::text(
+            "The score is the width plus a penalty for each miss; less is better. A positive bias means forecasts \
+             that were too hopeful. The code rate gives one number, which is scored as an interval of no width.",
+        ));
     } else if !report.assessment.locations.is_empty() {
         blocks
             .extend([Block::Section("Backtest"), Block::text("The surveys are too few to hide one and forecast it.")]);
@@ -113,7 +117,8 @@ pub fn closing(report: &Report, items: &[Item]) -> Vec<Block> {
         (
             "Intervals",
             format!(
-                "two-sided and central, at {}. Lower bounds are rounded down. \">\" marks a bound past the horizon, the age of {} years",
+                "two-sided and central, at {}. Lower bounds are rounded down. \">\" marks a bound past the horizon, \
+                 the age of {} years",
                 format::level(overview.confidence),
                 overview.horizon_years
             ),
@@ -123,11 +128,17 @@ pub fn closing(report: &Report, items: &[Item]) -> Vec<Block> {
         ("Seed", overview.seed.to_string()),
     ];
     if !report.assessment.locations.is_empty() {
-        assumptions.push(("Thickness", "repeats at one point are averaged. A location is its thinnest point; a member's plate is the mean of its readings. With no in-service date, age counts from the first survey".into()));
+        assumptions.push((
+            "Thickness",
+            "repeats at one point are averaged. A location is its thinnest point; a member's plate is the mean of its \
+             readings. With no in-service date, age counts from the first survey"
+                .into(),
+        ));
     }
     if let Some(learned) = overview.calibration {
         let noise = format!(
-            "on a {} mm wall, standard deviations of {} mm for the gauge, {} mm for a survey's offset and {} mm for the mill",
+            "on a {} mm wall, standard deviations of {} mm for the gauge, {} mm for a survey's offset and {} mm for \
+             the mill",
             mm(learned.wall_mm),
             mm(learned.gauge_sd_mm),
             mm(learned.survey_offset_sd_mm),
@@ -142,7 +153,12 @@ pub fn closing(report: &Report, items: &[Item]) -> Vec<Block> {
             ),
         ));
     }
-    assumptions.push(("Standards", "rules of API, ASME, DNV, ISO, EN and SP come from public summaries. This report does not certify compliance with them".into()));
+    assumptions.push((
+        "Standards",
+        "rules of API, ASME, DNV, ISO, EN and SP come from public summaries. This report does not certify compliance \
+         with them"
+            .into(),
+    ));
     blocks.extend([Block::Section("Assumptions"), Block::facts(assumptions), Block::Section("Sources")]);
     let models: BTreeSet<(&str, String)> = report
         .assessment
@@ -150,7 +166,14 @@ pub fn closing(report: &Report, items: &[Item]) -> Vec<Block> {
         .iter()
         .filter_map(|member| Some((member.model, member.detail.as_ref()?.reference.into())))
         .collect();
-    let regressions = (!report.assessment.locations.is_empty()).then(|| ("Rates and regressions", "API 510, 570 and 653; Valiullin et al., Evaluation of remaining life of steel structure operated in a corrosion environment".into()));
+    let regressions = (!report.assessment.locations.is_empty()).then(|| {
+        (
+            "Rates and regressions",
+            "API 510, 570 and 653; Valiullin et al., Evaluation of remaining life of steel structure operated in a \
+             corrosion environment"
+                .into(),
+        )
+    });
     blocks.push(Block::facts(models.into_iter().chain(regressions).chain([(
         "Program",
         format!("remlife {}. `remlife verify` checks this folder and computes it again", report.version),

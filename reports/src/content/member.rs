@@ -38,7 +38,19 @@ pub fn detail(report: &Report, member: &Member) -> Vec<Block> {
         });
         facts.push(("Target", format!("a probability of {} counted from age 0 is {reached}", format::chance(target))));
     }
-    facts.extend(state.density_law.map(|fit| ("Age at failure", format!("nearest to a {} law, mean {} and sd {} years, given failure within the horizon (Kolmogorov–Smirnov distance {:.3})", fit.law, format::years(fit.mean_years), format::years(fit.sd_years), fit.kolmogorov_smirnov))));
+    facts.extend(state.density_law.map(|fit| {
+        (
+            "Age at failure",
+            format!(
+                "nearest to a {} law, mean {} and sd {} years, given failure within the horizon (Kolmogorov–Smirnov \
+                 distance {:.3})",
+                fit.law,
+                format::years(fit.mean_years),
+                format::years(fit.sd_years),
+                fit.kolmogorov_smirnov
+            ),
+        )
+    }));
     let derived = member
         .derived
         .iter()

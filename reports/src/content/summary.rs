@@ -94,7 +94,10 @@ pub fn opening(report: &Report, items: &[Item]) -> Vec<Block> {
         Block::Table(index(items, overview.horizon_years)),
         Block::Section("Plan"),
     ]);
-    blocks.push(Block::text("Work is gathered by component and year, or into the stated shutdowns. A campaign is never later than its first task is due."));
+    blocks.push(Block::text(
+        "Work is gathered by component and year, or into the stated shutdowns. A campaign is never later than its \
+         first task is due.",
+    ));
     blocks.push(Block::Table(plan_table(report.plan, MOST_CAMPAIGNS)));
     let left = report.plan.campaigns.len().saturating_sub(MOST_CAMPAIGNS);
     blocks.extend((left > 0).then(|| Block::text(format!("{left} later campaigns are in results.xlsx."))));

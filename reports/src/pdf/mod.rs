@@ -36,7 +36,11 @@ pub fn render(report: &Report) -> Result<Vec<u8>, Error> {
     blocks.push(Block::Section("Details"));
     if items.len() > DETAILED {
         let listed = items.len().min(TABULATED);
-        blocks.push(Block::text(format!("Of {} items, the worst {DETAILED} are detailed here and {listed} are listed above. See report.html and results.xlsx for the rest.", items.len())));
+        blocks.push(Block::text(format!(
+            "Of {} items, the worst {DETAILED} are detailed here and {listed} are listed above. See report.html and \
+             results.xlsx for the rest.",
+            items.len()
+        )));
     }
     blocks
         .extend(items.iter().take(DETAILED).enumerate().flat_map(|(rank, &item)| content::detail(report, rank, item)));
