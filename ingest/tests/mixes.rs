@@ -98,27 +98,50 @@ fn file(sheets: &[Vec<Vec<String>>], format: usize) -> Vec<u8> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), cases: 400, failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(3),
+        cases: 400,
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
-    fn every_mix_of_forms_gives_the_same_readings(walls in prop::collection::vec(80..127u32, 18), forms in prop::array::uniform7(0..60usize), format in 0..15usize) {
+    fn every_mix_of_forms_gives_the_same_readings(
+        walls in prop::collection::vec(80..127u32, 18),
+        forms in prop::array::uniform7(0..60usize),
+        format in 0..15usize,
+    ) {
         let sheets = sheets(&walls, forms);
-        let all = read(&[File { name: "any.dat", bytes: &file(&sheets, format) }], &Options::default()).map_err(|error| TestCaseError::fail(format!("{error} in {sheets:?}")))?;
+        let all = read(&[File { name: "any.dat", bytes: &file(&sheets, format) }], &Options::default())
+            .map_err(|error| TestCaseError::fail(format!("{error} in {sheets:?}")))?;
         prop_assert_eq!(all.readings.len(), 18, "{:?}", sheets);
         for (at, reading) in all.readings.iter().enumerate() {
             let (year, month, day) = DATES[at % 3];
-            prop_assert_eq!(format!("{:?} {:?}", all.name(reading.component), all.name(reading.location)), format!("Some(\"P-{}\") Some(\"{}\")", at / 9, at / 3 % 3 + 1));
+            prop_assert_eq!(
+                format!("{:?} {:?}", all.name(reading.component), all.name(reading.location)),
+                format!("Some(\"P-{}\") Some(\"{}\")", at / 9, at / 3 % 3 + 1)
+            );
             prop_assert_eq!(reading.date, NaiveDate::from_ymd_opt(year, month, day));
-            prop_assert!((reading.thickness - f64::from(walls[at]) / 10.0).abs() < 1e-5 && (reading.nominal().unwrap() - 12.7).abs() < 1e-5);
+            prop_assert!(
+                (reading.thickness - f64::from(walls[at]) / 10.0).abs() < 1e-5
+                    && (reading.nominal().unwrap() - 12.7).abs() < 1e-5
+            );
         }
     }
 
     /// Cells are swapped for awkward ones, and then bytes are changed and cut off.
     #[test]
-    fn a_mutilated_file_is_read_or_refused(forms in prop::array::uniform7(0..60usize), format in 0..15usize, cells in prop::collection::vec((0..999usize, AWKWARD), 0..12), bytes in prop::collection::vec((0..9999usize, any::<u8>()), 0..3), cut in 0..3000usize) {
+    fn a_mutilated_file_is_read_or_refused(
+        forms in prop::array::uniform7(0..60usize),
+        format in 0..15usize,
+        cells in prop::collection::vec((0..999usize, AWKWARD), 0..12),
+        bytes in prop::collection::vec((0..9999usize, any::<u8>()), 0..3),
+        cut in 0..3000usize,
+    ) {
         let mut sheets = sheets(&[95; 18], forms);
         for (at, text) in cells {
-            let mut all: Vec<&mut String> = sheets[0].iter_mut().flatten().take(if at % 2 == 0 { 12 } else { 999 }).collect();
+            let mut all: Vec<&mut String> =
+                sheets[0].iter_mut().flatten().take(if at % 2 == 0 { 12 } else { 999 }).collect();
             let at = at % all.len();
             *all[at] = text;
         }
@@ -130,8 +153,14 @@ proptest! {
         file.truncate(if cut < 400 { cut } else { usize::MAX });
         match read(&[File { name: "any.dat", bytes: &file }], &Options::default()) {
             Ok(all) => {
-                prop_assert!(all.readings.iter().all(|reading| reading.thickness.is_finite() && reading.thickness >= 0.0));
-                prop_assert!(all.sheets.iter().all(|sheet| sheet.rows_present == sheet.rows_read + sheet.rows_flagged + sheet.rows_skipped));
+                prop_assert!(
+                    all.readings.iter().all(|reading| reading.thickness.is_finite() && reading.thickness >= 0.0)
+                );
+                prop_assert!(
+                    all.sheets
+                        .iter()
+                        .all(|sheet| sheet.rows_present == sheet.rows_read + sheet.rows_flagged + sheet.rows_skipped)
+                );
             }
             Err(error) => prop_assert!(error.place.contains("any.dat") && !error.mend.is_empty()),
         }

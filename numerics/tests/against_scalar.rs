@@ -9,7 +9,12 @@ fn exact_cdf(x: f64) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 2000, failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        cases: 2000,
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn exp_and_ln_agree_with_libm(x in prop::array::uniform16(-700.0..700.0f64), shrink in 0..12i32) {

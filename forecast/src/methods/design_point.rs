@@ -70,7 +70,10 @@ impl Surface<'_> {
 
     /// Whether no variable bears on the margin at this age, as before corrosion starts.
     pub fn is_flat(&self) -> bool {
-        let sign = |dimension: usize, lane: usize| if (lane >> (dimension % 4)) & 1 == 0 { 2.5 } else { -2.5 } + 0.3 * (dimension / 4 % 3) as f64;
+        let sign = |dimension: usize, lane: usize| {
+            let corner = if (lane >> (dimension % 4)) & 1 == 0 { 2.5 } else { -2.5 };
+            corner + 0.3 * (dimension / 4 % 3) as f64
+        };
         let margins = self.margins(
             &mut (0..self.problem.variables.len()).map(|at| Batch::from_fn(|lane| sign(at, lane))).collect::<Vec<_>>(),
         );
