@@ -27,6 +27,16 @@ fn a_sudden_drop_shortens_the_lower_bound_and_confirming_it_shortens_the_rest() 
 }
 
 #[test]
+fn a_reading_that_nothing_predicts_is_still_believed() {
+    let survey = "location,date,thickness_mm,nominal_mm,minimum_mm\nA,2020-01-01,8.3,9.5,5\n";
+    let found = assess(&[("s.csv", survey)]).locations.remove(0);
+    // The prior's gauge and offset deviations, 0.11 and 0.06 mm, put the wall within about 0.3 mm of the reading.
+    assert!(found.thickness_ahead_mm.upper.unwrap() < 8.3 + 0.4, "{found:?}");
+    // To lose 3.3 mm in two years takes twenty times the prior's median rate.
+    assert!(found.residual_life_years.lower > Some(2.0) && found.flags.contains(&"prior-dominated"), "{found:?}");
+}
+
+#[test]
 fn growth_does_not_lengthen_a_life() {
     let (grown, level) = (lone(&["9.5", "8.8", "8.1", "7.4", "8.4"]), lone(&["9.5", "8.8", "8.1", "7.4", "7.4"]));
     assert!(

@@ -12,6 +12,8 @@ const HOT_ODDS: f64 = 0.05;
 const COLD_ODDS: f64 = 0.02;
 /// Prior odds that a reading is a blunder.
 const BLUNDER_ODDS: f64 = 0.02;
+/// The size of a blunder, as a share of the wall, where the other readings are too few to show it.
+const BLUNDER_SIZE: f64 = 0.1;
 /// What the fleet's spread of rates and its gauge noise count for, in locations and readings.
 const SPREAD_PRIOR_COUNT: f64 = 8.0;
 const NOISE_PRIOR_COUNT: f64 = 16.0;
@@ -166,12 +168,14 @@ fn weigh_blunders(place: &mut Place, misses: &[(f64, f64)]) {
     let fresh = (0..misses.len()).filter(|&at| !place.visits[at].fixed && place.visits[at].odd < 0.5);
     let worst = fresh.max_by(|a, b| surprise(a).total_cmp(&surprise(b)));
     let distances: Vec<(f64, f64)> = (0..misses.len()).map(distance).collect();
+    let size = (BLUNDER_SIZE * place.series.wall()).powi(2);
     for (at, (visit, (square, variance))) in place.visits.iter_mut().zip(distances).enumerate() {
         if !visit.fixed && (worst == Some(at) || visit.odd > 0.0) {
             let wide = (25.0 * variance).max(2.0 * square);
             visit.odd =
                 probability(BLUNDER_ODDS * (variance / wide).sqrt(), square * (1.0 / variance - 1.0 / wide) / 2.0);
-            visit.extra = 1.0 / ((1.0 - visit.odd) / variance + visit.odd / wide) - variance;
+            let extra = 1.0 / ((1.0 - visit.odd) / variance + visit.odd / wide) - variance;
+            visit.extra = extra.min(size * visit.odd / (1.0 - visit.odd));
         }
     }
 }
