@@ -3,7 +3,8 @@
 //! Each jump of the crack is Δl = α·K², with α such that the jumps add up to the growth. The speed
 //! Δl/Δt is level at high K, and collapses at the threshold.
 
-use remlife_numerics::{normal, polynomial, root_between};
+use crate::inputs::Distribution;
+use remlife_numerics::{polynomial, root_between};
 
 /// In mm and N·mm.
 #[derive(Debug, Clone, Copy)]
@@ -87,7 +88,7 @@ pub fn analyse(specimen: &Specimen, intervals: &[f64]) -> Result<Growth, &'stati
         |at: &usize| speeds.iter().enumerate().filter(|&(index, &speed)| (index < *at) != (speed < slow)).count();
     let start = (0..=speeds.len() / 2).min_by_key(misplaced).unwrap_or(0);
     let (mean, sd) = mean_and_sd(&speeds[start..]);
-    let kept = (1.0 - 2.0 * CUT * normal::density(CUT) / (1.0 - 2.0 * normal::cdf(-CUT))).sqrt();
+    let kept = Distribution::Normal { mean: 0.0, sd: 1.0, cut: Some(CUT) }.sd();
     let threshold = (start >= 2).then(|| {
         let (mean, sd) = mean_and_sd(&jumps[..start].iter().map(|jump| jump[0]).collect::<Vec<_>>());
         let scale = sd / (libm::tgamma(1.5) - libm::tgamma(1.25).powi(2)).sqrt();

@@ -212,10 +212,9 @@ impl Ready<'_> {
         let earliest = |own: Option<f64>, of: &dyn Fn(&LimitState) -> Option<f64>| {
             limit_states.iter().filter_map(of).chain(own).reduce(f64::min)
         };
+        let bounds = interval(&solution.any).bounds();
         let any =
-            Interval::from([0, 1, 2].map(|at| {
-                earliest(interval(&solution.any).bounds()[at], &|state| state.age_at_limit_years.bounds()[at])
-            }));
+            Interval::from([0, 1, 2].map(|at| earliest(bounds[at], &|state| state.age_at_limit_years.bounds()[at])));
         let at_target =
             self.target.and_then(|target| earliest(age_at(&solution.any, target), &|state| state.age_at_target_years));
 

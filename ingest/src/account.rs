@@ -1,5 +1,6 @@
 //! The account of how each sheet was understood. Every filled row is in it once.
 
+use crate::cells::sheet_place;
 use serde::Serialize;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -48,7 +49,7 @@ pub struct SheetAccount {
 impl SheetAccount {
     /// The file, and the sheet if it has a name.
     pub fn place(&self) -> String {
-        self.sheet.as_ref().map_or_else(|| self.file.clone(), |name| format!("{} [{name}]", self.file))
+        sheet_place(&self.file, self.sheet.as_deref())
     }
 
     pub(crate) fn skip(&mut self, row_index: u32, reason: &'static str) {

@@ -145,11 +145,13 @@ fn is_grid(cells: &[&Value]) -> bool {
         }
 }
 
+fn counts_from_one(row: Row) -> bool {
+    row.iter().zip(1..).all(|((_, value), n)| value.measure.plain() == Some(f64::from(n)))
+}
+
 /// Whether `row` is a further row of the header that starts with `top`: sub-headings, units or column numbers.
 fn continues(top: Row, row: Row) -> bool {
-    let numbers_columns = row.cells.len() >= top.cells.len().max(3)
-        && row.iter().zip(1..).all(|((_, v), n)| v.measure.plain() == Some(f64::from(n)));
-    if numbers_columns {
+    if row.cells.len() >= top.cells.len().max(3) && counts_from_one(row) {
         return true;
     }
     let has_number = row.iter().any(|(_, value)| value.measure.length(1.0).is_some() && value.label().date.is_none());
@@ -187,9 +189,7 @@ fn groups_columns(above: Row, header: Row) -> bool {
 /// Labels the columns. A heading reaches over the blank cells to its right, as a merged cell does.
 fn columns(sheet: &Sheet, header: Range<usize>) -> Vec<Column> {
     let numbers_columns = |row: &Row| {
-        header.len() > 1
-            && row.iter().zip(1..).all(|((_, v), n)| v.measure.plain() == Some(f64::from(n)))
-            && row.cells[0].column <= sheet.row(header.start).cells[0].column
+        header.len() > 1 && counts_from_one(*row) && row.cells[0].column <= sheet.row(header.start).cells[0].column
     };
     let rows: Vec<Row> = sheet.rows(header.clone()).filter(|row| !numbers_columns(row)).collect();
     let indices: BTreeSet<u32> = rows.iter().flat_map(|row| row.cells).map(|cell| cell.column).collect();

@@ -174,10 +174,7 @@ impl Readings {
         let number = |name: &str, of: &dyn Fn(&Reading) -> Option<f64>| {
             Column::new(name.into(), all().map(of).collect::<Vec<_>>())
         };
-        let date = |name: &str, of: &dyn Fn(&Reading) -> Option<NaiveDate>| {
-            Column::new(name.into(), all().map(|r| of(r).map(|date| date.to_epoch_days())).collect::<Vec<_>>())
-                .cast(&DataType::Date)
-        };
+        let date = |name: &str, of: &dyn Fn(&Reading) -> Option<NaiveDate>| date_column(name, all().map(of));
         let sheet = |reading: &Reading| &self.sheets[reading.sheet as usize];
         let columns = vec![
             text("component", &|r| self.name(r.component).map(&shown)),
@@ -225,12 +222,14 @@ pub fn to_parquet(columns: Vec<(String, Values)>) -> Result<Vec<u8>, Error> {
     let column = |(name, values): (String, Values)| match values {
         Values::Text(texts) => Ok(Column::new(name.into(), texts)),
         Values::Numbers(numbers) => Ok(Column::new(name.into(), numbers)),
-        Values::Dates(dates) => {
-            Column::new(name.into(), dates.iter().map(|date| date.map(|date| date.to_epoch_days())).collect::<Vec<_>>())
-                .cast(&DataType::Date)
-        }
+        Values::Dates(dates) => date_column(&name, dates.into_iter()),
     };
     parquet(columns.into_iter().map(column).collect::<PolarsResult<Vec<_>>>().and_then(DataFrame::new_infer_height))
+}
+
+fn date_column(name: &str, dates: impl Iterator<Item = Option<NaiveDate>>) -> PolarsResult<Column> {
+    let days: Vec<_> = dates.map(|date| date.map(|date| date.to_epoch_days())).collect();
+    Column::new(name.into(), days).cast(&DataType::Date)
 }
 
 fn parquet(table: PolarsResult<DataFrame>) -> Result<Vec<u8>, Error> {

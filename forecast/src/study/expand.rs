@@ -1,8 +1,8 @@
 //! From the study's `[[member]]` entries to single members: one for each value of a sweep or row of a table.
 
-use super::{Study, tally};
+use super::{INSPECTION, Study, tally};
 use crate::document::{Bounds, Key, Kind, Node, Section, StudyError, Value, nearest};
-use crate::inspection::RULES;
+
 use crate::models::{self, Spec};
 use crate::outside::Tables;
 use crate::result::{Sweep, Warning};
@@ -33,7 +33,7 @@ pub const MEMBER_KEYS: &[Key] = &[
     Key::new("method", Kind::Choice(&["auto", "linearised", "form", "monte-carlo"]), "of reliability"),
     Key::fixed("samples", Number, Bounds::Within(100.0, MAX_SAMPLES), "for monte-carlo"),
     Key::new("target", Kind::Table(TARGET), "{ failure_probability } or { beta }"),
-    Key::new("inspection", Kind::Choice(RULES), "a code whose interval must also be kept"),
+    INSPECTION,
     Key::new("sweep", Kind::Table(SWEEP), "vary one input over a list"),
     Key::new("table", Kind::Table(tally::KEYS), "make one member of each row of a table"),
 ];

@@ -18,15 +18,6 @@ pub enum Wear {
 }
 
 impl Wear {
-    /// The wear under `key`. Without one, nothing is lost, and the report says so.
-    pub fn read(reader: &mut Reader, plates: &Plates, section: &Section, key: &str) -> Result<Self, StudyError> {
-        let Some(node) = section.get(key) else {
-            reader.assume(key, "none");
-            return Ok(Self::None);
-        };
-        Self::from_node(reader, plates, node, key)
-    }
-
     pub fn from_node(reader: &mut Reader, plates: &Plates, node: &Node, key: &str) -> Result<Self, StudyError> {
         let before = reader.enter(key);
         let wear = if fitted::is_fitted(node) {
@@ -38,7 +29,8 @@ impl Wear {
         Ok(wear)
     }
 
-    /// As [`Wear::read`], with a flag if the surveys are of another wall than `original`.
+    /// The wear under `key`, with a flag if the surveys are of another wall than `original`. Without one,
+    /// nothing is lost, and the report says so.
     pub fn of(
         original: Input,
         reader: &mut Reader,
@@ -46,7 +38,11 @@ impl Wear {
         section: &Section,
         key: &str,
     ) -> Result<Self, StudyError> {
-        let wear = Self::read(reader, plates, section, key)?;
+        let Some(node) = section.get(key) else {
+            reader.assume(key, "none");
+            return Ok(Self::None);
+        };
+        let wear = Self::from_node(reader, plates, node, key)?;
         if let Self::Fitted(fitted) = &wear {
             fitted.check_against(reader, original.mean);
         }

@@ -6,7 +6,7 @@ mod parquet;
 mod sheet;
 mod workbook;
 
-pub use sheet::{Content, Row, Sheet, Value, address, column_index, column_letters};
+pub use sheet::{Content, Row, Sheet, Value, address, column_index, column_letters, sheet_place};
 
 use crate::{Error, limits};
 

@@ -119,12 +119,16 @@ impl Sheet {
 
     /// The file, and the sheet if it has a name.
     pub fn place(&self) -> String {
-        self.name.as_ref().map_or_else(|| self.file.clone(), |name| format!("{} [{name}]", self.file))
+        sheet_place(&self.file, self.name.as_deref())
     }
 
     pub fn place_of(&self, row: u32, column: u32) -> String {
         format!("{} {}", self.place(), address(row, column))
     }
+}
+
+pub fn sheet_place(file: &str, sheet: Option<&str>) -> String {
+    sheet.map_or_else(|| file.into(), |name| format!("{file} [{name}]"))
 }
 
 pub fn column_letters(column: u32) -> String {

@@ -21,8 +21,7 @@ enum Verdict {
     Unclear,
 }
 
-pub fn settle(table: &mut Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
-    let table = &*table;
+pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
     let is_free = |column: &&Column| {
         table.is_filled(column) && !layout.readings.iter().any(|reading| reading.column == column.index)
     };
@@ -32,8 +31,10 @@ pub fn settle(table: &mut Table, context: &Context, layout: &mut Layout) -> Resu
     for column in candidates {
         let is_lowest = column.label.role() == Some(Role::Lowest);
         let has_retirement = !layout.minimum.is_empty() || context.minimum.is_some();
+        if is_lowest && table.mapped.contains(&Role::Thickness) {
+            continue;
+        }
         let verdict = match (column.label.rank(), judge(table, column, layout)) {
-            _ if is_lowest && table.mapped.contains(&Role::Thickness) => continue,
             (2.., _) => Verdict::Retirement,
             (_, Verdict::Computed) => Verdict::Computed,
             _ if is_lowest => Verdict::Lowest,

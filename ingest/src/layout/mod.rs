@@ -141,9 +141,9 @@ pub fn detect(
         Table { sheet, block, columns: block.columns.clone(), mapped_dates: Vec::new(), mapped: Vec::new() };
     mapped::apply(&mut table, mapping, context)?;
     let mut layout = Layout::default();
-    surveys::find_readings(&mut table, context, &mut layout)?;
+    surveys::find_readings(&table, context, &mut layout)?;
     places::find(&table, context, &mut layout)?;
-    minimum::settle(&mut table, context, &mut layout)?;
+    minimum::settle(&table, context, &mut layout)?;
     surveys::name_points(&table, &mut layout);
 
     let first = |role| table.with_role(role).into_iter().find(|column| table.is_filled(column));

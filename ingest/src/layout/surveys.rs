@@ -8,12 +8,11 @@ use crate::vocabulary::{Role, VOCABULARY, words};
 use crate::{Error, Notice};
 use remlife_units::Dimension;
 
-pub fn find_readings(table: &mut Table, context: &Context, layout: &mut Layout) -> Result<(), Refusal> {
+pub fn find_readings(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Refusal> {
     let age = table.with_role(Role::Age).into_iter().find(|column| table.is_filled(column));
     layout.age = age.map(|c| {
         (c.index, c.label.unit.filter(|unit| unit.dimension == Dimension::Time).map_or(1.0, |unit| unit.factor))
     });
-    let table = &*table;
     let (columns, across) = choose(table, context, layout).map_err(Refusal::NoReadings)?;
     if let Some((column, unit)) =
         columns.iter().find_map(|c| Some((c, c.label.unit.filter(|u| u.dimension != Dimension::Length)?)))
@@ -79,9 +78,7 @@ fn choose<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> Resul
         Some(Role::Nominal) => {
             label.rank() == 1 && (label.date.is_some() || (has_dated_first && label.era == Some(Era::First)))
         }
-        Some(Role::Lowest | Role::Minimum) => {
-            label.date.is_some() && label.rank() == 0 && label.role() != Some(Role::Nominal)
-        }
+        Some(Role::Lowest | Role::Minimum) => label.date.is_some() && label.rank() == 0,
         None => label.date.is_some() || label.age.is_some() || label.position == Some(Position::Certain),
         _ => false,
     });
