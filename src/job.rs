@@ -3,6 +3,7 @@
 use crate::settings::parsed;
 use crate::store::{self, Store, Stored};
 use crate::{Error, Settings, places};
+use remlife_fit::calibrated::Tolerance;
 use remlife_forecast::plan::Plan;
 use remlife_forecast::result::{Assessment, Backtest, Regressions, Warning};
 use remlife_forecast::{Place, Progress, Study, StudyError};
@@ -95,7 +96,7 @@ impl Job {
         names.retain(|name| seen.insert(name.clone()));
         let contents: Vec<_> = names.iter().map(|name| job.store.get(name)).collect::<Result<_, _>>()?;
         let files: Vec<File> = names.iter().zip(&contents).map(|(name, bytes)| File { name, bytes }).collect();
-        job.readings = remlife_ingest::read(&files, &job.options()?)?;
+        job.readings = remlife_ingest::read(&files, &job.options(&names)?)?;
         (job.places, job.roles.surveys) = (places::of(&job.readings), names);
         Ok(job)
     }
@@ -139,7 +140,7 @@ impl Job {
         Ok(names)
     }
 
-    fn options(&self) -> Result<Options, Error> {
+    fn options(&self, surveys: &[String]) -> Result<Options, Error> {
         let (mut options, settings) = (Options::default(), &self.settings);
         let order = |name: &&str| {
             [("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy)]
@@ -162,7 +163,11 @@ impl Job {
             }
             options.mappings.extend(found);
         }
-        options.mappings.extend((!settings.map.is_empty()).then(|| Mapping::from_pairs(&settings.map)).transpose()?);
+        let files: Vec<&str> = surveys.iter().map(String::as_str).collect();
+        options.mappings.extend(Mapping::all_from_pairs(&settings.map, &files)?);
+        if let Some(Tolerance::Millimetres(minimum)) = self.study.minimum {
+            options.minimum = Some(minimum);
+        }
         for entry in &self.study.rulings {
             let mut ruling = Ruling::default();
             [ruling.component, ruling.location, ruling.point, ruling.file, ruling.sheet, ruling.cell] =
@@ -253,7 +258,10 @@ impl Job {
     pub fn assess_for_report(&self, progress: &dyn Progress) -> Result<Assessment, Error> {
         let mut study = self.study.clone();
         study.for_report = true;
-        self.run(&study, progress)
+        let mut assessment = self.run(&study, progress)?;
+        let warning = remlife_reports::undrawable_names(&assessment);
+        assessment.overview.warnings.extend(warning);
+        Ok(assessment)
     }
 
     fn run(&self, study: &Study, progress: &dyn Progress) -> Result<Assessment, Error> {

@@ -6,6 +6,10 @@ use remlife_reports::{SheetSummary, Sources, Traced};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+fn time(reading: &Reading) -> (Option<chrono::NaiveDate>, Option<f64>) {
+    (reading.date, reading.age())
+}
+
 pub fn of(all: &Readings) -> Vec<Place> {
     let mut component: Option<Arc<str>> = None;
     let place = |readings: &[Reading]| {
@@ -17,11 +21,14 @@ pub fn of(all: &Readings) -> Vec<Place> {
             (component.clone(), all.name(readings[0].location).unwrap_or_default().into());
         // What was stated last holds; within one survey, the more cautious minimum.
         let latest = || readings.iter().rev();
-        let stated = latest().find(|reading| reading.minimum().is_some());
-        let with_it = latest().filter(|reading| {
-            stated.is_some_and(|stated| (stated.date, stated.age()) == (reading.date, reading.age()))
-        });
+        let is_stated = |reading: &&Reading| reading.minimum().is_some() && !reading.minimum_from_allowance;
+        let stated = latest().find(is_stated).or_else(|| latest().find(|reading| reading.minimum().is_some()));
+        let with_it = latest().filter(|reading| stated.is_some_and(|stated| time(stated) == time(reading)));
         place.minimum = with_it.filter_map(Reading::minimum).reduce(f64::max);
+        place.minimum_from_allowance = stated.is_some_and(|stated| stated.minimum_from_allowance);
+        let used = || latest().filter(|reading| reading.status.is_used());
+        let last_time = used().next().map(time);
+        let of_last_survey = || used().take_while(|reading| Some(time(reading)) == last_time);
         (place.nominal, place.in_service) =
             (latest().find_map(Reading::nominal), latest().find_map(|reading| reading.in_service));
         let any = |status| readings.iter().any(|reading| reading.status == status);
@@ -29,6 +36,9 @@ pub fn of(all: &Readings) -> Vec<Place> {
             ("implausible-reading", any(Status::Implausible)),
             ("excluded-reading", any(Status::Excluded)),
             ("nominal-conflict", readings.iter().any(|reading| reading.nominal_conflict)),
+            ("withdrawn-reading", any(Status::Withdrawn)),
+            ("holed", of_last_survey().any(|reading| reading.thickness == 0.0)),
+            ("substantial-corrosion", of_last_survey().any(|reading| reading.substantial)),
             ("unreadable-reading", all.has_unreadable(&readings[0])),
         ];
         place.flags = flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0).collect();
@@ -72,6 +82,7 @@ impl Sources for Cells<'_> {
                 Status::Used => reading.replaced.then(|| "new metal".into()),
                 Status::Implausible => Some("left out: it cannot be of this wall".into()),
                 Status::Duplicate => Some("left out: given twice".into()),
+                Status::Withdrawn => Some("left out: struck through or void".into()),
                 ruled => Some(format!("{}: {}", ruled.name(), self.all.reason(reading).unwrap_or_default())),
             };
             traced
@@ -82,7 +93,7 @@ impl Sources for Cells<'_> {
     fn sheets(&self) -> Vec<SheetSummary> {
         let summary = |sheet: &remlife_ingest::SheetAccount| {
             let mut summary = SheetSummary::default();
-            (summary.place, summary.layout) = (sheet.place(), sheet.layout.clone());
+            (summary.place, summary.layout) = (sheet.place(), sheet.in_a_line());
             summary.rows = [sheet.rows_present, sheet.rows_read, sheet.rows_flagged, sheet.rows_skipped];
             summary.skipped = sheet.skipped.iter().map(|skipped| (skipped.reason, skipped.rows.clone())).collect();
             summary

@@ -18,7 +18,7 @@ pub fn of_locations(locations: &[Location], of_members: &BTreeSet<usize>) -> Vec
     let said = [
         (
             "no-minimum",
-            "no minimum thickness, so no life; add a column minimum_mm, or give --minimum \"5 mm\", or \"70 %\" where \
+            "no minimum thickness, so no life; add a column headed \"Minimum allowed (mm)\", or give --minimum \"5 mm\", or \"70 %\" where \
              there is a nominal",
         ),
         ("doubtful-minimum", "a minimum under 5 % of the wall; check its unit"),
@@ -29,6 +29,12 @@ pub fn of_locations(locations: &[Location], of_members: &BTreeSet<usize>) -> Vec
             "a jump back to about nominal. Where a later survey bears it out it is taken as new metal; mark it \
              `replaced` if it is",
         ),
+        (
+            "repeats-disagree",
+            "readings of one point on one day differ by more than a gauge does, so the least of them counts. If they are \
+             of different places, give each its own name",
+        ),
+        ("substantial-corrosion", "substantial corrosion: most of the loss that is allowed has been used up"),
         ("in-service-after-survey", "an in-service date later than the first survey, which is not used"),
     ];
     let warn = |(code, what): (&'static str, &str)| {

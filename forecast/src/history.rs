@@ -20,6 +20,8 @@ pub struct Place {
     pub readings: Vec<Measurement>,
     pub nominal: Option<f64>,
     pub minimum: Option<f64>,
+    /// The minimum is the nominal less an allowed loss, so a greater one that is stated anywhere counts.
+    pub minimum_from_allowance: bool,
     pub in_service: Option<NaiveDate>,
     /// Raised while reading, and passed on to the result.
     pub flags: Vec<&'static str>,
@@ -210,6 +212,39 @@ struct Dates {
     written: Option<NaiveDate>,
 }
 
+/// Repeats agree if they span no more than this, in mm, and this share of the wall. On a wall of 10 mm that is 0.35 mm,
+/// which a gauge with a scatter of 0.1 mm exceeds in about one pair of 75.
+const REPEAT_SPAN: f64 = 0.2;
+const REPEAT_SPAN_SHARE: f64 = 0.015;
+
+/// Several readings as one.
+#[derive(Clone, Copy)]
+struct Pooled {
+    thickness: f64,
+    /// How many were averaged.
+    readings: u32,
+    disagree: bool,
+}
+
+impl Pooled {
+    fn mean_of(readings: &[&Measurement]) -> Self {
+        let sum: f64 = readings.iter().map(|reading| reading.thickness).sum();
+        Self { thickness: sum / readings.len() as f64, readings: readings.len() as u32, disagree: false }
+    }
+
+    /// Their mean if they agree within a gauge's scatter. Otherwise they are not of one spot, and the least counts.
+    fn of_repeats(readings: &[&Measurement]) -> Self {
+        let walls = || readings.iter().map(|reading| reading.thickness);
+        let least = walls().fold(f64::INFINITY, f64::min);
+        let greatest = walls().fold(0.0, f64::max);
+        if greatest - least <= REPEAT_SPAN + REPEAT_SPAN_SHARE * greatest {
+            Self::mean_of(readings)
+        } else {
+            Self { thickness: least, readings: 1, disagree: true }
+        }
+    }
+}
+
 /// A place's surveys as one series, the surveys at which its metal was replaced, and its entry.
 fn history<'a>(
     index: usize,
@@ -230,6 +265,7 @@ fn history<'a>(
     let ages_given = used.iter().all(|reading| reading.age.is_some());
     let origin = start.map_or(first.time(), years);
     let (mut surveys, mut replacements) = (Vec::new(), Vec::new());
+    let mut repeats_disagree = false;
     for visit in used.chunk_by(|a, b| a.time() == b.time()) {
         // The mark may stand on a row with no usable reading, and the old metal may have been measured the same day.
         let earlier = surveys.last().map_or(f64::MIN, |survey: &Survey| survey.time);
@@ -246,16 +282,22 @@ fn history<'a>(
         let points = visit
             .chunk_by(|a, b| !is_new && (as_plate || a.point == b.point))
             .filter(|point| point[0].thickness >= 0.85 * new_wall);
-        let mean =
-            |point: &[&Measurement]| point.iter().map(|reading| reading.thickness).sum::<f64>() / point.len() as f64;
-        let thinnest = points.min_by(|a, b| mean(a).total_cmp(&mean(b)))?;
+        let pooled = |point| if as_plate { Pooled::mean_of(point) } else { Pooled::of_repeats(point) };
+        let mut thinnest: Option<(Pooled, &[&Measurement])> = None;
+        for point in points {
+            let own = pooled(point);
+            repeats_disagree |= own.disagree;
+            thinnest = thinnest.filter(|(least, _)| least.thickness <= own.thickness).or(Some((own, point)));
+        }
+        let (wall, thinnest) = thinnest?;
         let mut survey =
-            Survey::new(visit[0].age.filter(|_| ages_given).unwrap_or(visit[0].time() - origin), mean(thinnest));
+            Survey::new(visit[0].age.filter(|_| ages_given).unwrap_or(visit[0].time() - origin), wall.thickness);
         (survey.time, survey.readings, survey.confirmed) =
-            (visit[0].time(), thinnest.len() as u32, thinnest.iter().any(|reading| reading.confirmed));
+            (visit[0].time(), wall.readings, thinnest.iter().any(|reading| reading.confirmed));
         replacements.extend(is_new.then_some(surveys.len()));
         surveys.push(survey);
     }
+    flags.extend(repeats_disagree.then_some("repeats-disagree"));
     flags.extend((!replacements.is_empty()).then_some("replaced"));
     let structure_age = surveys.iter().map(|survey| survey.age).fold(0.0, f64::max);
     // Stated ages that start again with new metal would put the surveys out of order.

@@ -14,7 +14,9 @@ use remlife_fit::{CodeRates, Series, Survey, classical};
 use std::collections::BTreeSet;
 
 /// The flags of a location that bear on a member made of it.
-const OF_PLATES: [&str; 9] = [
+const OF_PLATES: [&str; 11] = [
+    "repeats-disagree",
+    "holed",
     "single-survey",
     "sudden-loss",
     "apparent-growth",
@@ -68,13 +70,17 @@ impl Subject<'_> {
         self.entry.flags.iter().copied().chain(raised.into_iter().filter(|flag| flag.1).map(|flag| flag.0)).collect()
     }
 
-    /// The study's minimum for the component counts if it is the greater; its general one only fills a gap.
+    /// The study's minimum for the component counts if it is the greater. Its general one only fills a gap, or stands
+    /// against one that follows from an allowance.
     fn minimum(&self, general: Option<&Minimum>) -> (Option<f64>, Option<std::sync::Arc<str>>) {
-        let own = self.entry.place.minimum;
-        let stated = self.entry.stated.and_then(|stated| stated.minimum.as_ref()).or(general.filter(|_| own.is_none()));
+        let place = self.entry.place;
+        let own = place.minimum;
+        let general = general.filter(|_| own.is_none() || place.minimum_from_allowance);
+        let stated = self.entry.stated.and_then(|stated| stated.minimum.as_ref()).or(general);
         match stated.and_then(|stated| Some((stated.for_wall(self.series.nominal)?, stated))) {
             Some((value, stated)) if own.is_none_or(|own| value >= own) => (Some(value), Some(stated.working.clone())),
-            _ => (own, None),
+            _ if own.is_none() && self.series.last().thickness == 0.0 => (Some(0.0), Some("no wall is left".into())),
+            _ => (own, place.minimum_from_allowance.then(|| "the nominal less the allowed loss".into())),
         }
     }
 

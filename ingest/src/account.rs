@@ -1,6 +1,7 @@
 //! The account of how each sheet was understood. Every filled row is in it once.
 
-use crate::cells::sheet_place;
+use crate::cells::{Sheet, sheet_place};
+use crate::layout::Standing;
 use serde::Serialize;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -12,6 +13,9 @@ pub struct ColumnUse {
     /// `None` if it was ignored.
     pub taken_as: Option<&'static str>,
     pub unit: Option<&'static str>,
+    /// Why it was ignored, where its values gave a reason.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub why_not: Option<&'static str>,
 }
 
 /// Rows that gave no reading for one reason, numbered as the spreadsheet numbers them.
@@ -46,7 +50,76 @@ pub struct SheetAccount {
     pub mapping: Option<String>,
 }
 
+/// Starts the layout of a sheet that was not read.
+const SKIPPED: &str = "skipped: ";
+/// A sheet's line names this many columns of a kind, and counts the rest.
+const NAMED_COLUMNS: usize = 8;
+
+/// One table that was read.
+#[derive(Debug, Clone)]
+pub(crate) struct TableRecord {
+    pub sheet: u32,
+    pub first_row: u32,
+    /// Its sheet's name and the texts above it, the nearest last.
+    pub titles: Vec<String>,
+    pub standing: Standing,
+}
+
+fn listed<'a>(columns: impl Iterator<Item = &'a ColumnUse>) -> Option<String> {
+    let name = |column: &ColumnUse| {
+        if column.header.is_empty() {
+            column.column.clone()
+        } else {
+            format!("{} \"{}\"", column.column, column.header)
+        }
+    };
+    let mut names: Vec<String> = columns.map(name).collect();
+    if names.len() > NAMED_COLUMNS {
+        let more = names.split_off(NAMED_COLUMNS - 1).len();
+        names.push(format!("and {more} more"));
+    }
+    (!names.is_empty()).then(|| names.join(", "))
+}
+
 impl SheetAccount {
+    pub(crate) fn of(sheet: &Sheet) -> Self {
+        let Sheet { file, name, format, .. } = sheet;
+        Self {
+            file: file.clone(),
+            sheet: name.clone(),
+            format: format.clone(),
+            rows_present: sheet.len(),
+            ..Self::default()
+        }
+    }
+
+    pub fn is_skipped(&self) -> bool {
+        self.layout.starts_with(SKIPPED)
+    }
+
+    /// In one line: its layout, the columns that decide a life, and those that were not used.
+    pub fn in_a_line(&self) -> String {
+        let taken_as = |role: Option<&str>| listed(self.columns.iter().filter(|column| column.taken_as == role));
+        let roles = ["thickness", "loss", "minimum", "allowance"];
+        let used = roles.into_iter().filter_map(|role| Some(format!("; {role} from {}", taken_as(Some(role))?)));
+        let unused = match taken_as(None) {
+            Some(columns) => format!("; not used: {columns}"),
+            None if self.is_skipped() => String::new(),
+            None => "; every column is used".into(),
+        };
+        format!("{}{}{unused}", self.layout, used.collect::<String>())
+    }
+
+    /// Marks the whole sheet as skipped, and these of its rows with it.
+    pub(crate) fn set_skipped(&mut self, reason: &str, row_indices: impl Iterator<Item = u32>) {
+        self.layout = format!("{SKIPPED}{reason}");
+        self.columns.clear();
+        self.not_measured.clear();
+        self.mapping = None;
+        self.rows_read = 0;
+        row_indices.for_each(|row| self.skip(row, "on a sheet that is skipped"));
+    }
+
     /// The file, and the sheet if it has a name.
     pub fn place(&self) -> String {
         sheet_place(&self.file, self.sheet.as_deref())

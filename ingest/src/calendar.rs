@@ -2,6 +2,7 @@
 
 use crate::cells::{Content, Sheet};
 use crate::dates::{self, DateOrder, Written};
+use crate::question::Asking;
 use crate::{Error, Notice};
 use chrono::NaiveDate;
 
@@ -52,6 +53,7 @@ impl Calendar {
     pub fn date(
         &mut self,
         written: Written,
+        sheet: &Sheet,
         place: impl Fn() -> String,
         notices: &mut Vec<Notice>,
     ) -> Result<NaiveDate, Error> {
@@ -76,8 +78,10 @@ impl Calendar {
                 } else {
                     "no date in the file settles the order"
                 };
-                let problem = format!("this date may be {dmy} or {mdy}, and {why}");
-                Err(Error::new(place(), problem, "give --date-order dmy or --date-order mdy"))
+                let asking = Asking::about_sheet(sheet, true).at(place());
+                let asking = asking.with_flag(&format!("it is {dmy}"), "date_order", "dmy");
+                let asking = asking.with_flag(&format!("it is {mdy}"), "date_order", "mdy");
+                Err(asking.ask_plainly(format!("this date may be {dmy} or {mdy}, and {why}")))
             }
         }
     }

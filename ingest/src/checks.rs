@@ -1,6 +1,7 @@
 //! Step 5, checks: duplicates, the engineer's rulings, one name on two walls, and readings that cannot be.
 
 use crate::names::key;
+use crate::question::Asking;
 use crate::readings::{NameId, Reading, Readings, Status};
 use crate::{Error, Notice};
 use chrono::NaiveDate;
@@ -36,7 +37,9 @@ pub fn run(all: &mut Readings, rulings: &[Ruling]) -> Result<(), Error> {
     one_clock(all)?;
     mark_duplicates(all);
     rulings.iter().try_for_each(|ruling| apply(all, ruling))?;
+    crate::years::check(all)?;
     warn_of_rival_files(all);
+    warn_of_thin_withdrawals(all);
     let mut readings = std::mem::take(&mut all.readings);
     let mut split = false;
     for location in readings.chunk_by_mut(Reading::same_location) {
@@ -62,16 +65,22 @@ fn one_clock(all: &mut Readings) -> Result<(), Error> {
         let repeated =
             location.windows(2).any(|pair| (pair[0].point, pair[0].column) == (pair[1].point, pair[1].column));
         if repeated || location.iter().any(|other| has_time(other) || other.sheet != odd.sheet) {
-            let name = all.names.text(odd.location);
+            let account = &all.sheets[odd.sheet as usize];
             let problem = format!(
-                "location \"{name}\" is measured more than once, and this reading has no date to set it among the \
-                 others"
+                "location \"{}\" is measured more than once, and this reading has no date to set it among the others",
+                all.names.text(odd.location)
             );
-            return Err(Error::new(
-                all.source(odd),
-                problem,
-                "add a column headed \"date\" or \"age_years\", or give --map date=COLUMN or --map date=2019-05-31",
-            ));
+            if location.iter().any(|other| other.sheet != odd.sheet) {
+                let asking =
+                    Asking::about_named_sheet(&account.file, account.sheet.as_deref(), false).at(all.source(odd));
+                return Err(asking
+                    .with_date("this sheet is one survey")
+                    .with("it is not needed", "skip", "true")
+                    .ask_plainly(problem));
+            }
+            let mend = "add a column headed \"Date\". If a column has the dates already, add --map date=D with its letter in \
+                        place of D; if all the readings are of one day, add that, as in --map date=2019-05-31";
+            return Err(Error::new(all.source(odd), problem, mend));
         }
     }
     if let Some(reading) = all.readings.iter().find(|reading| !has_time(reading)) {
@@ -85,7 +94,11 @@ fn one_clock(all: &mut Readings) -> Result<(), Error> {
 /// Equal readings in one column are repeats. In another column, sheet or file they are the same ones again.
 fn mark_duplicates(all: &mut Readings) {
     let same = |a: &Reading, b: &Reading| {
-        a.same_location(b) && a.time() == b.time() && a.point == b.point && a.thickness == b.thickness
+        a.same_location(b)
+            && a.time() == b.time()
+            && a.point == b.point
+            && a.thickness == b.thickness
+            && a.status == b.status
     };
     let mut counts = vec![0usize; all.sheets.len()];
     for equal in all.readings.chunk_by_mut(same).filter(|equal| equal.len() > 1) {
@@ -105,7 +118,25 @@ fn mark_duplicates(all: &mut Readings) {
     }
 }
 
-/// A file and its corrected copy both count, so the reading that was corrected pulls the wall back up.
+/// A thin reading may have been struck out because it was unwelcome.
+fn warn_of_thin_withdrawals(all: &mut Readings) {
+    let notice = |location: &[Reading]| {
+        let withdrawn = location.iter().filter(|reading| reading.status == Status::Withdrawn);
+        let thinnest = withdrawn.min_by(|a, b| a.thickness.total_cmp(&b.thickness))?;
+        let is_thinnest = location.iter().all(|other| !other.status.is_used() || thinnest.thickness < other.thickness);
+        let message = format!(
+            "{} mm at {} is struck through or void, and is thinner than any reading that is used there. If it is right, the \
+             life is too long: restore it in the file",
+            shown(thinnest.thickness),
+            title(all, thinnest)
+        );
+        is_thinnest.then(|| Notice::new("thinner-not-used", all.source(thinnest), message))
+    };
+    let notices: Vec<Notice> = all.locations().filter_map(notice).collect();
+    all.notices.extend(notices);
+}
+
+/// A file and its corrected copy both count as repeats.
 fn warn_of_rival_files(all: &mut Readings) {
     let file = |reading: &Reading| &all.sheets[reading.sheet as usize].file;
     if all.sheets.iter().all(|sheet| sheet.file == all.sheets[0].file) {
@@ -124,8 +155,8 @@ fn warn_of_rival_files(all: &mut Readings) {
     }
     let notice = |([thinnest, thicker], count): ([&Reading; 2], usize)| {
         let message = format!(
-            "{} reads {} mm here and {} mm in {} at the same time, and both count; the two files differ at {count} \
-             point(s). If one corrects the other, take the old one out, or the life may be too long",
+            "{} reads {} mm here and {} mm in {} at the same time, and they count as repeats; the two files differ at \
+             {count} point(s). If one corrects the other, take the old one out",
             title(all, thinnest),
             shown(thinnest.thickness),
             shown(thicker.thickness),
@@ -163,9 +194,14 @@ fn apply(all: &mut Readings, ruling: &Ruling) -> Result<(), Error> {
             && ruling.sheet.as_ref().is_none_or(|name| sheet.sheet.as_ref() == Some(name))
             && ruling.cell.as_ref().is_none_or(|cell| cell.eq_ignore_ascii_case(&reading.cell()))
     };
-    let meant: Vec<usize> = (0..all.readings.len())
-        .filter(|&at| matches(&all.readings[at]) && all.readings[at].status != Status::Duplicate)
-        .collect();
+    // What the sheet has withdrawn comes back only by its cell, and not with the rest of its survey.
+    let is_open = |status| match status {
+        Status::Duplicate => false,
+        Status::Withdrawn => !ruling.confirm || ruling.cell.is_some(),
+        _ => true,
+    };
+    let meant: Vec<usize> =
+        (0..all.readings.len()).filter(|&at| matches(&all.readings[at]) && is_open(all.readings[at].status)).collect();
     if meant.is_empty() {
         return Err(Error::new(
             &ruling.place,
@@ -178,7 +214,7 @@ fn apply(all: &mut Readings, ruling: &Ruling) -> Result<(), Error> {
     for at in meant {
         all.readings[at].status = status;
         let reading = all.readings[at];
-        all.reasons.insert((reading.sheet, reading.row, reading.column), ruling.reason.clone());
+        all.reasons.insert(reading.source(), ruling.reason.clone());
         let message = format!(
             "{} mm at {} is {} in the study: {}",
             shown(reading.thickness),
@@ -191,11 +227,11 @@ fn apply(all: &mut Readings, ruling: &Ruling) -> Result<(), Error> {
     Ok(())
 }
 
-fn shown(length: f64) -> f64 {
+pub fn shown(length: f64) -> f64 {
     (length * 1e3).round() / 1e3
 }
 
-fn title(all: &Readings, reading: &Reading) -> String {
+pub fn title(all: &Readings, reading: &Reading) -> String {
     [reading.component, reading.location].iter().filter_map(|&id| all.name(id)).collect::<Vec<_>>().join(" / ")
 }
 
@@ -250,7 +286,7 @@ fn doubt_nominal(location: &mut [Reading], all: &mut Readings) {
     let ratios = || {
         location
             .iter()
-            .filter(|reading| reading.status.is_used())
+            .filter(|reading| reading.status.is_used() && reading.thickness > 0.0)
             .map(|reading| reading.thickness / reading.nominal().unwrap_or(last.nominal))
     };
     let slipped_alone = ratios().count() == 1 && ratios().all(|ratio| ratio > SLIPPED);
@@ -267,6 +303,11 @@ fn doubt_nominal(location: &mut [Reading], all: &mut Readings) {
     }
 }
 
+/// A hole says nothing of how thick the wall around it can be.
+fn has_wall(reading: &Reading) -> bool {
+    reading.status.is_used() && reading.thickness > 0.0
+}
+
 fn mark_implausible(location: &mut [Reading], all: &mut Readings) {
     let (thinnest, thickest) =
         location.iter().fold((f64::MAX, 0.0f64), |(low, high), r| (low.min(r.thickness), high.max(r.thickness)));
@@ -275,7 +316,7 @@ fn mark_implausible(location: &mut [Reading], all: &mut Readings) {
         return;
     }
     let mut used: Vec<f64> =
-        location.iter().filter(|reading| reading.status.is_used()).map(|reading| reading.thickness).collect();
+        location.iter().filter(|reading| has_wall(reading)).map(|reading| reading.thickness).collect();
     used.sort_by(f64::total_cmp);
     let Some(&typical) = used.get(used.len().saturating_sub(1) / 2) else { return };
     for at in 0..location.len() {
@@ -283,7 +324,7 @@ fn mark_implausible(location: &mut [Reading], all: &mut Readings) {
         if reading.status != Status::Used {
             continue;
         }
-        let (value, is_used) = (reading.thickness, |other: &&Reading| other.status.is_used());
+        let (value, is_used) = (reading.thickness, |other: &&Reading| has_wall(other));
         let before = location[..at].iter().rev().take(200).filter(is_used).find(|other| other.time() < reading.time());
         let after = location[at + 1..].iter().take(200).filter(is_used).find(|other| other.time() > reading.time());
         let too_thick = match reading.nominal().or(nominal) {

@@ -2,9 +2,13 @@
 
 use crate::cells::{Content, Row, Sheet, Value};
 use crate::dates::{self, Written};
+use crate::design::Design;
+use crate::header::is_title;
 use crate::label::{Era, Label};
-use crate::numbers::Measure;
-use crate::vocabulary::{Role, VOCABULARY, words};
+use crate::layout::{Amount, Scale};
+use crate::numbers::{Measure, lengths_in};
+use crate::vocabulary::{Role, VOCABULARY};
+use crate::words::words;
 use remlife_units::Unit;
 
 /// A date, how far it is to be trusted, and where it was found.
@@ -19,6 +23,39 @@ impl FoundDate {
     pub fn given(date: Written) -> Self {
         Self { date, trust: u8::MAX, place: "the mapping".into() }
     }
+
+    pub fn is_from_a_name(&self) -> bool {
+        self.place == FILE_NAME || self.place == SHEET_NAME
+    }
+}
+
+const FILE_NAME: &str = "the file's name";
+const SHEET_NAME: &str = "the sheet's name";
+
+/// A nominal, minimum or allowance that a title or a mapping gives, with the unit of its key.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stated {
+    pub measure: Measure,
+    pub unit: Option<Unit>,
+}
+
+impl Stated {
+    fn of(key: &Label, value: &str) -> Option<Self> {
+        let measure = match Measure::of(value) {
+            Measure::Number(number) if key.percent => {
+                Measure::Percent(if number <= 1.0 { 100.0 * number } else { number })
+            }
+            Measure::Garbled | Measure::Nothing => lengths_in(value).next()?,
+            measure => measure,
+        };
+        let stated = Self { measure, unit: key.length_unit() };
+        stated.amount(1.0)?.in_millimetres(Some(1.0)).filter(|&length| length > 0.0).map(|_| stated)
+    }
+
+    /// `unit` is the size of the table's unit in mm.
+    pub fn amount(self, unit: f64) -> Option<Amount> {
+        Scale::of(self.unit).amount(self.measure, unit)
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -29,10 +66,18 @@ pub struct Context {
     /// A name, and the rank of the word that announced it.
     pub component: Option<(String, u8)>,
     pub location: Option<String>,
-    pub nominal: Option<(Measure, Option<Unit>)>,
-    pub minimum: Option<(Measure, Option<Unit>)>,
+    pub nominal: Option<Stated>,
+    pub minimum: Option<Stated>,
+    /// Under a bare "minimum", which may also announce the least of the readings.
+    pub minimum_or_lowest: Option<Stated>,
+    pub allowance: Option<Stated>,
     pub unit: Option<Unit>,
     pub about_thickness: bool,
+    /// A title names the Common Structural Rules for ships.
+    pub is_under_csr: bool,
+    /// The name of the sheet or file says that it lists design data, or that it is no survey.
+    pub is_register: bool,
+    pub is_side_sheet: bool,
 }
 
 /// The name of a file without its folder and ending.
@@ -50,17 +95,58 @@ pub fn date_in_name(name: &str) -> Option<(Written, std::ops::Range<usize>)> {
     (!(is_tag && range.len() == 4 && !before.ends_with('_'))).then_some((date, range))
 }
 
+/// The parts of a title, each of which may be a key with its value.
+fn clauses(text: &str) -> impl Iterator<Item = &str> {
+    let has_several_keys = text.matches([':', '=']).count() != 1;
+    let parts = text.split([';', '\n', '|']).flat_map(|part| part.split("  "));
+    parts.flat_map(move |part| if has_several_keys { part.split(", ").collect() } else { vec![part] })
+}
+
 impl Context {
-    pub fn of_names(sheet: &Sheet) -> Self {
-        let mut context = Self::default();
-        let names = [(Some(stem(&sheet.file)), 4, "the file's name"), (sheet.name.as_deref(), 7, "the sheet's name")];
+    /// What the names of a sheet and its file say, and the notes among its last rows.
+    pub fn of_sheet<'a>(sheet: &Sheet, last_rows: impl Iterator<Item = Row<'a>>, tables: usize) -> Self {
+        let notes = Self::default().updated(
+            sheet,
+            last_rows.take_while(|&row| is_title(row) || row.cells.len() < 3).filter(|&row| is_title(row)),
+        );
+        let mut context = Self { unit: notes.unit, ..Self::default() };
+        // Under the last of several tables, a limit may be that table's alone.
+        if tables == 1 {
+            context.nominal = notes.nominal;
+            context.minimum = notes.minimum;
+            context.allowance = notes.allowance;
+        }
+        let names = [(Some(stem(&sheet.file)), 4, FILE_NAME), (sheet.name.as_deref(), 7, SHEET_NAME)];
         for (name, trust, what) in names.into_iter().filter_map(|(name, trust, what)| Some((name?, trust, what))) {
-            context.about_thickness |= VOCABULARY.about_thickness.any_of(&words(name));
+            let said = words(name);
+            context.about_thickness |= VOCABULARY.about_thickness.any_of(&said);
+            context.is_register = VOCABULARY.registers.any_of(&said);
+            context.is_side_sheet = what == SHEET_NAME && VOCABULARY.side_sheets.any_of(&said);
             if let Some((date, _)) = date_in_name(name) {
                 context.offer_date(date, trust, what.into());
             }
         }
         context
+    }
+
+    /// A date in the name of the file is that of its side sheets too.
+    pub fn has_own_date(&self) -> bool {
+        self.date.as_ref().is_some_and(|found| found.place != FILE_NAME)
+    }
+
+    pub fn states_a_limit(&self) -> bool {
+        self.minimum.is_some() || self.allowance.is_some()
+    }
+
+    /// `unit` is the size of the table's unit in mm.
+    pub fn design(&self, unit: f64) -> Design {
+        let amount = |stated: Option<Stated>| stated?.amount(unit);
+        let mut design = Design::default();
+        design.nominal = amount(self.nominal).and_then(|amount| amount.in_millimetres(None));
+        design.has_reserve = self.is_under_csr;
+        amount(self.minimum).into_iter().for_each(|amount| design.add_minimum(amount));
+        amount(self.allowance).into_iter().for_each(|amount| design.add_allowance(amount));
+        design
     }
 
     /// A whole date is trusted above a year or a month, wherever each was found.
@@ -79,7 +165,7 @@ impl Context {
     pub fn updated<'a>(&self, sheet: &Sheet, rows: impl Iterator<Item = Row<'a>>) -> Self {
         let mut new = Self::default();
         rows.for_each(|row| new.read(sheet, row));
-        let named = self.date.as_ref().filter(|found| found.place.ends_with("name") || found.trust == u8::MAX);
+        let named = self.date.as_ref().filter(|found| found.is_from_a_name() || found.trust == u8::MAX);
         let keeps_name = named.zip(new.date.as_ref()).is_some_and(|(named, found)| named.trust > found.trust);
         Self {
             date: new.date.filter(|_| !keeps_name).or(self.date.clone()),
@@ -88,9 +174,16 @@ impl Context {
             component: new.component.or(self.component.clone()),
             location: new.location.or(self.location.clone()),
             nominal: new.nominal.or(self.nominal),
-            minimum: new.minimum.or(self.minimum),
+            minimum: new
+                .minimum
+                .or(self.minimum.filter(|_| new.minimum_or_lowest.is_none() || self.minimum_or_lowest.is_none())),
+            minimum_or_lowest: new.minimum_or_lowest.or(self.minimum_or_lowest),
+            allowance: new.allowance.or(self.allowance),
             unit: new.unit.or(self.unit),
             about_thickness: new.about_thickness || self.about_thickness,
+            is_under_csr: new.is_under_csr || self.is_under_csr,
+            is_register: self.is_register,
+            is_side_sheet: self.is_side_sheet,
         }
     }
 
@@ -99,14 +192,12 @@ impl Context {
         let mut cells = row.iter().peekable();
         while let Some((column, value)) = cells.next() {
             let text = value.text();
-            self.about_thickness |= VOCABULARY.about_thickness.any_of(&words(&text));
+            let said = words(&text);
+            self.about_thickness |= VOCABULARY.about_thickness.any_of(&said);
+            self.is_under_csr |= said.iter().any(|word| word == "csr") && !said.iter().any(|word| word == "non");
             let split = text.split_once([':', '=']).filter(|(key, _)| !key.ends_with(|c: char| c.is_ascii_digit()));
             if split.is_some_and(|(_, rest)| !rest.trim().is_empty()) {
-                for (key, rest) in text
-                    .split([';', '\n'])
-                    .flat_map(|part| part.split("  "))
-                    .filter_map(|part| part.split_once([':', '=']))
-                {
+                for (key, rest) in clauses(&text).filter_map(|part| part.split_once([':', '='])) {
                     self.pair(
                         &Label::of(key),
                         rest.trim(),
@@ -132,9 +223,6 @@ impl Context {
     }
 
     fn pair(&mut self, key: &Label, value: &str, date: Option<Written>, place: String) {
-        let length = || {
-            Some((Measure::of(value), key.length_unit())).filter(|found| found.0.length(1.0).is_some_and(|mm| mm > 0.0))
-        };
         let found = date.map(|date| FoundDate { date, trust: 0, place: place.clone() });
         match (key.role(), date) {
             (Some(Role::Date), Some(_)) if matches!(key.era, Some(Era::Earlier | Era::First)) => {
@@ -154,8 +242,7 @@ impl Context {
                 self.component = Some((value.into(), key.rank()));
             }
             (Some(Role::Location), _) if key.rank() >= 2 => self.location = Some(value.into()),
-            (Some(Role::Nominal), _) => self.nominal = length().or(self.nominal),
-            (Some(Role::Minimum), _) if key.rank() > 0 => self.minimum = length().or(self.minimum),
+            (Some(role), _) if role.is_design_data() => self.state(key, value),
             (Some(Role::Unit | Role::Thickness | Role::Remark | Role::Component), _) => {
                 self.unit =
                     Label::of(value).length_unit().filter(|_| Measure::of(value) == Measure::Nothing).or(self.unit);
@@ -163,6 +250,27 @@ impl Context {
             (None, Some(date)) if !matches!(date, Written::Period(_)) && key.era.is_none() => {
                 self.offer_date(date, 2, place)
             }
+            _ => {}
+        }
+    }
+
+    fn state(&mut self, key: &Label, value: &str) {
+        let Some(stated) = Stated::of(key, value) else { return };
+        let share = stated.amount(1.0).and_then(|own| match own {
+            Amount::ShareOfNominal(share) => Some(share),
+            Amount::Millimetres(length) => Some(length / self.nominal?.amount(1.0)?.in_millimetres(None)?),
+        });
+        let greater = |old: Option<Stated>| {
+            let size = |stated: &Stated| stated.amount(1.0).and_then(|amount| amount.in_millimetres(None));
+            old.filter(|old| old.unit == stated.unit && size(old) > size(&stated)).or(Some(stated))
+        };
+        match (key.role(), key.rank()) {
+            (Some(Role::Nominal), _) if key.is_whole() || key.speaks_of_wall => self.nominal = Some(stated),
+            (Some(Role::Allowance), _) => self.allowance = Some(stated),
+            (Some(Role::Minimum), 0) if key.is_whole() => self.minimum_or_lowest = Some(stated),
+            // A small "limit" is the more cautious as a loss.
+            (Some(Role::Minimum), 2) if share.is_some_and(|share| share < 0.5) => self.allowance = Some(stated),
+            (Some(Role::Minimum), 1..) => self.minimum = greater(self.minimum),
             _ => {}
         }
     }
@@ -187,6 +295,15 @@ impl Context {
             .length_unit()
             .filter(|unit| !sized && label.role() != Some(Role::Other) && unit.factor < 100.0)
             .or(self.unit);
+        // "Nominal wall 9.5 mm, minimum allowed 5 mm" has keys and values with nothing between them.
+        for (key, value) in
+            clauses(&text).filter_map(|clause| Some(clause.split_at(clause.find(|c: char| c.is_ascii_digit())?)))
+        {
+            let key = Label::of(key);
+            if key.is_whole() && key.role().is_some_and(Role::is_design_data) {
+                self.state(&key, value.trim_end_matches('.'));
+            }
+        }
         // "Line P-101" is a key and its value with nothing between them.
         if let Some((key, name)) =
             text.split_once(' ').filter(|split| split.1.contains(|c: char| c.is_ascii_digit()) && date.is_none())

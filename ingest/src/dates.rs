@@ -1,6 +1,7 @@
 //! Dates as people and spreadsheets write them.
 
 use crate::vocabulary::VOCABULARY;
+use crate::words::unaccented;
 use chrono::{Datelike, Days, NaiveDate};
 use std::ops::Range;
 
@@ -57,7 +58,26 @@ enum Part {
     /// A number and its count of digits.
     Number(u32, usize),
     Month(u32),
+    /// The letter that announces a quarter or a half of a year, with its length in months.
+    Share(u32),
     Word,
+}
+
+/// Words that stand inside a date and add nothing to it.
+const JOINING_WORDS: [&str; 11] = ["st", "nd", "rd", "th", "of", "de", "del", "er", "年", "月", "日"];
+
+fn part(word: &str) -> Part {
+    let month = || VOCABULARY.months.iter().zip(1..).find(|(names, _)| names.has(word)).map(|found| found.1);
+    match (word, word.parse()) {
+        (_, Ok(number)) => Part::Number(number, word.len()),
+        ("q" | "qtr" | "quarter" | "кв" | "квартал", _) => Part::Share(3),
+        ("h", _) => Part::Share(6),
+        // Outages are named for the seasons of the north, and two may fall in one year.
+        ("spring", _) => Part::Month(3),
+        ("summer", _) => Part::Month(6),
+        ("fall" | "autumn", _) => Part::Month(9),
+        _ => month().map_or(Part::Word, Part::Month),
+    }
 }
 
 fn parts(text: &str) -> Vec<(Part, Range<usize>)> {
@@ -66,14 +86,9 @@ fn parts(text: &str) -> Vec<(Part, Range<usize>)> {
         let same_kind = |c: char| c.is_alphanumeric() && c.is_ascii_digit() == first.is_ascii_digit();
         while rest.next_if(|&(_, c)| same_kind(c)).is_some() {}
         let range = start..rest.peek().map_or(text.len(), |next| next.0);
-        let word = text[range.clone()].to_lowercase();
-        let month =
-            || VOCABULARY.months.iter().zip(1..).find(|(names, _)| names.has(&word)).map(|found| Part::Month(found.1));
-        if !["st", "nd", "rd", "th", "of"].contains(&&word[..]) {
-            parts.push((
-                word.parse().ok().map(|n| Part::Number(n, word.len())).or_else(month).unwrap_or(Part::Word),
-                range,
-            ));
+        let word: String = text[range.clone()].to_lowercase().chars().map(unaccented).collect();
+        if !JOINING_WORDS.contains(&&word[..]) {
+            parts.push((part(&word), range));
         }
     }
     parts
@@ -96,13 +111,23 @@ pub fn find(text: &str) -> Option<(Written, Range<usize>)> {
 }
 
 fn written(parts: &[Part], gaps: &[&str]) -> Option<Written> {
-    use Part::{Month, Number};
+    use Part::{Month, Number, Share};
     // Surveys are in the past: a two-digit year from 50 on is of the last century.
     let full = |year: u32, digits| if digits == 4 { year } else { year + if year < 50 { 2000 } else { 1900 } };
     let evenly_joined =
         || gaps.iter().all(|gap| gap.trim() == gaps[0].trim() && ["-", "/", ".", "_", ""].contains(&gap.trim()));
+    let is_chinese = gaps.first().is_some_and(|gap| gap.trim() == "年");
+    let share = |year, nth: u32, months: u32| day(year, nth.checked_sub(1)? * months + 1, 1).map(Written::Period);
     match *parts {
-        [Number(y, 4), Number(m, 1..=2), Number(d, 1..=2)] if evenly_joined() => day(y, m, d).map(Written::Day),
+        [Share(months), Number(nth, 1), Number(y, n @ (2 | 4))] if n == 4 || months == 3 => {
+            share(full(y, n), nth, months)
+        }
+        [Number(nth, 1), Share(3), Number(y, n @ (2 | 4))] => share(full(y, n), nth, 3),
+        [Number(y, 4), Share(months), Number(nth, 1)] => share(y, nth, months),
+        [Number(y, 4), Number(m, 1..=2)] if is_chinese => day(y, m, 1).map(Written::Period),
+        [Number(y, 4), Number(m, 1..=2), Number(d, 1..=2)] if evenly_joined() || is_chinese => {
+            day(y, m, d).map(Written::Day)
+        }
         [Number(y, 4), Month(m), Number(d, 1..=2)] => day(y, m, d).map(Written::Day),
         [Number(d, 1..=2), Month(m), Number(y, n @ (2 | 4))] | [Month(m), Number(d, 1..=2), Number(y, n @ (2 | 4))] => {
             day(full(y, n), m, d).map(Written::Day)
@@ -151,6 +176,18 @@ impl Written {
     }
 }
 
+/// The month, from 1, that a cell names or numbers. A quarter gives its first.
+pub fn month(text: &str, is_quarter: bool) -> Option<u32> {
+    let kinds: Vec<Part> = parts(text).into_iter().map(|part| part.0).collect();
+    let month = match kinds[..] {
+        [Part::Month(month)] => month,
+        [Part::Number(month, _)] if !is_quarter => month,
+        [Part::Number(quarter, 1)] | [Part::Share(3), Part::Number(quarter, 1)] => 3 * quarter.checked_sub(1)? + 1,
+        _ => return None,
+    };
+    (1..=12).contains(&month).then_some(month)
+}
+
 /// Whether swapping day and month would give another valid date.
 pub fn can_be_swapped(date: NaiveDate) -> bool {
     date.day() <= 12 && date.day() != date.month()
@@ -175,6 +212,9 @@ mod tests {
             "3/17/2009 7:05 PM",
             "17 марта 2009 г.",
             "17 березня 2009",
+            "17 de marzo de 2009",
+            "17. März 2009",
+            "2009年3月17日",
             "20090317",
             "17MAR2009",
         ] {
@@ -182,6 +222,13 @@ mod tests {
         }
         assert_eq!(from_number(39889.29, false).and_then(|date| date.under(None)), expected);
         assert_eq!(from_number(38427.0, true).and_then(|date| date.under(None)), expected);
+    }
+
+    #[test]
+    fn a_quarter_is_taken_at_its_first_day() {
+        for text in ["Q3 2019", "2019-Q3", "3Q19", "Q3'19", "3rd quarter 2019", "H2 2019", "2019年7月"] {
+            assert_eq!(parse_plain(text), NaiveDate::from_ymd_opt(2019, 7, 1), "{text}");
+        }
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! What stops a file from being read, and what is only worth saying.
 
+use crate::Question;
+
 /// Input that cannot be read. It names the place and the mend.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[error("{place}: {problem}")]
@@ -9,11 +11,13 @@ pub struct Error {
     pub place: String,
     pub problem: String,
     pub mend: String,
+    /// Where an answer from the user would settle it. The mend gives the same in words.
+    pub question: Option<Box<Question>>,
 }
 
 impl Error {
     pub fn new(place: impl Into<String>, problem: impl Into<String>, mend: impl Into<String>) -> Self {
-        Self { place: place.into(), problem: problem.into(), mend: mend.into() }
+        Self { place: place.into(), problem: problem.into(), mend: mend.into(), question: None }
     }
 
     pub(crate) fn damaged(file: &str, cause: impl std::fmt::Display) -> Self {

@@ -1,7 +1,8 @@
 //! What one header says: its role, unit, date and position.
 
 use crate::dates::{self, DateOrder, Written};
-use crate::vocabulary::{Meaning, Role, VOCABULARY, words};
+use crate::vocabulary::{Meaning, Role, VOCABULARY};
+use crate::words::{header_words, words};
 use remlife_units::{Dimension, Unit};
 
 /// Which of two or three surveys that stand side by side.
@@ -36,6 +37,11 @@ pub struct Label {
     pub position: Option<Position>,
     /// A hint such as `dd/mm/yyyy`.
     pub order: Option<DateOrder>,
+    pub percent: bool,
+    /// It has a word for thickness, or a unit that walls are measured in.
+    pub speaks_of_wall: bool,
+    /// It has words that are not filler, whether or not they were understood.
+    pub has_words: bool,
     /// Holds nothing but a unit, a format or a dash.
     pub bare: bool,
 }
@@ -54,7 +60,10 @@ impl Label {
         let serial = text.parse::<f64>().ok().filter(|number| (20_000.0..70_000.0).contains(number));
         label.date = serial.and_then(|serial| dates::from_number(serial, false)).or(label.date);
         let rest = label.take_unit(&rest);
-        let all = words(&rest);
+        let all = header_words(&rest);
+        label.has_words = all.iter().any(|word| word.parse::<u32>().is_err() && !VOCABULARY.is_neutral(word));
+        label.speaks_of_wall = all.iter().any(|word| VOCABULARY.fits("@wall", word)) || label.wall_unit().is_some();
+        label.percent = text.contains('%') || all.iter().any(|word| word == "pct" || word.starts_with("percent"));
         label.bare = all.is_empty() && label.date.is_none();
         let eras = [
             (&VOCABULARY.earlier, Era::Earlier),
@@ -85,6 +94,20 @@ impl Label {
         self.unit.filter(|unit| unit.dimension == Dimension::Length)
     }
 
+    /// A unit of length that is not one of distance.
+    pub fn wall_unit(&self) -> Option<Unit> {
+        self.length_unit().filter(|unit| ["mm", "cm", "in", "mil"].contains(&unit.symbol))
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.meaning.is_some_and(|meaning| meaning.whole)
+    }
+
+    /// It heads the readings of one date or age.
+    pub fn is_survey(&self) -> bool {
+        self.date.is_some() || self.age.is_some()
+    }
+
     fn take_order(&mut self, text: &str) -> String {
         let hints = [("dd", "mm", DateOrder::Dmy), ("mm", "dd", DateOrder::Mdy), ("дд", "мм", DateOrder::Dmy)];
         let keep = |piece: &&str| {
@@ -109,11 +132,8 @@ impl Label {
             match unit.dimension {
                 Dimension::Length if !plain_word || at + 1 == pieces.len() => Some(unit),
                 Dimension::Speed | Dimension::Number => Some(unit),
-                Dimension::Length | Dimension::Time | Dimension::Stress | Dimension::Force
-                    if bracketed && piece != "min" =>
-                {
-                    Some(unit)
-                }
+                // "Reading(s)" is not in seconds.
+                _ if bracketed && piece != "s" => Some(unit),
                 Dimension::Time if at > 0 && ["months", "days", "hours"].contains(&piece) => Some(unit),
                 _ => None,
             }
@@ -121,7 +141,8 @@ impl Label {
         };
         let Some((at, unit)) = (0..pieces.len()).rev().find_map(|at| Some((at, is_unit(at)?))) else {
             // Glued on, as in `ThicknessMm`.
-            let last = words(text).pop().filter(|last| ["mm", "мм", "inch", "inches", "mils"].contains(&&last[..]));
+            let last =
+                words(text).pop().filter(|last| ["mm", "мм", "毫米", "inch", "inches", "mils"].contains(&&last[..]));
             self.unit = last.as_deref().and_then(Unit::find);
             let cut = last.map_or(0, |last| last.chars().count());
             let kept = text.trim_end_matches(|c: char| cut > 0 && !c.is_alphanumeric());
@@ -136,10 +157,13 @@ impl Label {
             .join(" ")
     }
 
-    /// Rates and percentages are computed, whatever else their header says.
+    /// A rate is no wall, whatever else its header says, and neither is a design pressure.
     fn weigh_unit(&mut self, text: &str) {
-        let computed = text.contains('%') || self.unit.is_some_and(|unit| unit.dimension == Dimension::Speed);
-        if computed {
+        let dimension = self.unit.map(|unit| unit.dimension);
+        let is_foreign = dimension.is_some_and(|own| own != Dimension::Length && own != Dimension::Number);
+        let is_of_a_wall = |role: Role| role.is_design_data() || matches!(role, Role::Lowest | Role::Loss);
+        let is_other_quantity = is_foreign && self.age.is_none() && self.role().is_none_or(is_of_a_wall);
+        if dimension == Some(Dimension::Speed) || (is_other_quantity && !self.bare) {
             self.meaning = Some(Meaning { role: Role::Other, rank: 0, whole: false });
         } else if text.trim().eq_ignore_ascii_case("minimum_mm") {
             self.meaning = Some(Meaning { role: Role::Minimum, rank: 1, whole: true });
@@ -151,9 +175,13 @@ impl Label {
 fn meaning(text: &str, all: &[String]) -> Option<Meaning> {
     let steps: Vec<&str> = text.split(['.', '\\', '>']).filter(|step| !step.is_empty()).collect();
     let is_path = steps.len() > 1 && !text.contains(". ") && (steps.len() > 2 || steps[0].chars().count() > 4);
+    let is_percent = |word: &str| word == "pct" || word.starts_with("percent");
     let own = |words: &[String]| {
-        let named: Vec<String> =
-            words.iter().filter(|word| !word.starts_with(|c: char| c.is_ascii_digit())).cloned().collect();
+        let named: Vec<String> = words
+            .iter()
+            .filter(|word| !word.starts_with(|c: char| c.is_ascii_digit()) && !is_percent(word))
+            .cloned()
+            .collect();
         let glued =
             || VOCABULARY.meaning(&[named.concat()]).filter(|_| named.iter().all(|word| word.chars().count() == 1));
         let meaning = VOCABULARY.meaning(&named).or_else(glued)?;
@@ -165,10 +193,10 @@ fn meaning(text: &str, all: &[String]) -> Option<Meaning> {
     let last = steps
         .iter()
         .rev()
-        .map(|step| words(step))
+        .map(|step| header_words(step))
         .find(|words| !words.iter().all(|word| VOCABULARY.filler.has(word)))?;
     // `Thickness.Value` is a thickness, and `Nominal.Thickness` a nominal one.
-    let parent = own(&words(steps[steps.len() - 2]));
+    let parent = own(&header_words(steps[steps.len() - 2]));
     let qualifies = parent.is_some_and(|parent| matches!(parent.role, Role::Nominal | Role::Minimum));
     own(&last).map(|found| if found.role == Role::Thickness && qualifies { parent.unwrap_or(found) } else { found })
 }
@@ -234,7 +262,17 @@ mod tests {
             ("Отбраковочная толщина, мм", Minimum, "mm"),
             ("Min. measured", Lowest, ""),
             ("Average WT (mm)", Average, "mm"),
-            ("Wall loss %", Other, "%"),
+            ("Wall loss %", Loss, "%"),
+            ("Wastage limit (%)", Allowance, "%"),
+            ("Max. Alwb. Dim. mm", Allowance, "mm"),
+            ("Remaining to MAWT (mm)", Derived, "mm"),
+            ("MINREMAININGWALLTHICKNESS", Lowest, ""),
+            ("NOMINALDIAMETER", Other, ""),
+            ("Espessura mínima admissível (mm)", Minimum, "mm"),
+            ("Épaisseur mesurée (mm)", Thickness, "mm"),
+            ("Nennwanddicke [mm]", Nominal, "mm"),
+            ("Tanggal inspeksi", Date, ""),
+            ("实测壁厚(mm)", Thickness, "mm"),
             ("Corrosion (mm/yr)", Other, "mm/yr"),
             ("Coating thickness", Other, ""),
         ] {

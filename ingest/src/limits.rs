@@ -9,7 +9,7 @@ pub const MAX_CELLS: usize = 250_000_000;
 pub const MAX_UNPACKED_BYTES: u64 = 8 << 30;
 /// No real sheet packs this well. It applies to parts that unpack to over 64 MiB.
 pub const MAX_PACKING_RATIO: u64 = 200;
-/// An xls sheet is held as a full rectangle, empty cells included.
+/// In an xls workbook: the rows in use times the columns in use, over all its sheets.
 pub const MAX_XLS_CELLS: usize = 65_536 * 256;
 
 /// Refuses a file by its size, so that it need not be read.

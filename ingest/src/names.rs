@@ -3,19 +3,20 @@
 use crate::Notice;
 use crate::context::{date_in_name, stem};
 use crate::readings::{NameId, Reading, Readings};
-use crate::vocabulary::{VOCABULARY, words};
+use crate::vocabulary::VOCABULARY;
+use crate::words::{is_invisible, unaccented, words};
 use foldhash::{HashMap, HashSet};
 use std::cmp::Ordering;
 
 /// Surveys of one name within this many days, in two sheets, are of two places.
-const SAME_CAMPAIGN: f64 = 120.0;
+pub const SAME_CAMPAIGN: f64 = 120.0;
 
 /// What is left of a name when spelling is set aside: `CML 7`, `cml-07` and `7` give the same.
 pub fn key(name: &str, is_location: bool) -> String {
     let lower = name.trim().to_lowercase();
     let lower =
         lower.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(&lower);
-    let characters: Vec<char> = lower.chars().collect();
+    let characters: Vec<char> = lower.chars().filter(|&c| !is_invisible(c)).map(unaccented).collect();
     let is_gap = |c: char| c.is_whitespace() || "-_#№–—‑".contains(c);
     let kind = |c: &char| (c.is_alphabetic(), c.is_ascii_digit(), is_gap(*c));
     let runs: Vec<String> = characters.chunk_by(|a, b| kind(a) == kind(b)).map(String::from_iter).collect();
@@ -114,7 +115,7 @@ pub fn unify(all: &mut Readings) {
 }
 
 /// A sheet's or file's name without its date, and whether that is more than words such as "Survey 2".
-fn own_name(name: &str) -> (String, bool) {
+pub fn own_name(name: &str) -> (String, bool) {
     let mut rest = name.to_string();
     if let Some((_, range)) = date_in_name(name) {
         rest.replace_range(range, "");

@@ -3,11 +3,10 @@
 use crate::account::SheetAccount;
 use crate::calendar::Calendar;
 use crate::cells::{self, File, Sheet};
-use crate::context::Context;
-use crate::layout::{self, Refusal};
+use crate::layout::{Given, NamePart, Refusal, SAME_LENGTH, Standing};
 use crate::readings::{Readings, Status};
-use crate::values::Walk;
-use crate::{DateOrder, Error, Mapping, Notice, Ruling, checks, header, names};
+use crate::tables::{Findings, SheetReader};
+use crate::{DateOrder, Error, Mapping, Notice, Ruling, checks, names, register, side_sheets, titles};
 use rayon::prelude::*;
 use remlife_units::Unit;
 
@@ -19,159 +18,192 @@ pub struct Options {
     pub date_order: Option<DateOrder>,
     /// For tables that state none.
     pub unit: Option<Unit>,
+    /// In mm, if one will be used wherever the files give none. A column that is nowhere greater raises no question.
+    pub minimum: Option<f64>,
     pub mappings: Vec<Mapping>,
     pub rulings: Vec<Ruling>,
 }
 
-/// Reads every file. One that holds no reading at all is an error.
+/// Reads every file. One that holds neither a reading nor a register is an error.
+///
+/// Where a guess could lengthen a life, the error has a [`Question`](crate::Question).
 pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
-    let mut all = Readings::default();
-    let mut applied = vec![false; options.mappings.len()];
-    for batch in files.chunks(rayon::current_num_threads()) {
-        let opened: Vec<_> = batch.par_iter().map(|&file| cells::read(file)).collect();
-        for (file, sheets) in batch.iter().zip(opened) {
-            let sheets = sheets?;
-            applied
-                .iter_mut()
-                .zip(&options.mappings)
-                .for_each(|(used, mapping)| *used |= sheets.iter().any(|sheet| mapping.applies_to(sheet)));
-            read_file(file.name, &sheets, options, &mut all)?;
-        }
+    let mut job = Job::read(files, options, &[])?;
+    let is_unused = |part: &NamePart| job.findings.unused_headers.iter().any(|header| part.is_headed(header));
+    let name_parts: Vec<NamePart> = job.findings.name_parts.iter().filter(|part| is_unused(part)).cloned().collect();
+    if !name_parts.is_empty() {
+        job = Job::read(files, options, &name_parts)?;
     }
-    if let Some((mapping, _)) = options.mappings.iter().zip(applied).find(|found| !found.1 && !files.is_empty()) {
-        let named: Vec<&str> = [&mapping.file, &mapping.sheet].into_iter().flatten().map(String::as_str).collect();
-        let known: Vec<String> = all.sheets.iter().map(SheetAccount::place).collect();
-        return Err(Error::new(
-            "the mapping",
-            format!("it is for \"{}\", which was not read", named.join(" ")),
-            format!("choose from {}", known.join(", ")),
-        ));
-    }
+    let Job { mut all, findings, .. } = job;
+    side_sheets::settle(&mut all, &findings.tables)?;
     names::name_components(&mut all);
+    titles::name_by_titles(&mut all, &findings.tables);
+    register::join(&mut all);
+    ask_about_minimums(&all, findings, options.minimum)?;
     names::unify(&mut all);
     checks::run(&mut all, &options.rulings)?;
     count_rows(&mut all);
     Ok(all)
 }
 
-fn read_file(name: &str, sheets: &[Sheet], options: &Options, all: &mut Readings) -> Result<(), Error> {
-    let (before, notices_before, mut refusal, mut skipped_on_purpose) =
-        (all.readings.len(), all.notices.len(), None, false);
-    let mapped_order = sheets.iter().find_map(|sheet| Mapping::for_sheet(&options.mappings, sheet).date_order);
-    let mut calendar = Calendar::of(sheets, mapped_order.or(options.date_order), &mut all.notices);
-    for sheet in sheets {
-        let mapping = Mapping::for_sheet(&options.mappings, sheet);
-        let (file, format) = (sheet.file.clone(), sheet.format.clone());
-        let mut account =
-            SheetAccount { file, sheet: sheet.name.clone(), format, rows_present: sheet.len(), ..Default::default() };
+/// One pass over the files.
+struct Job<'a> {
+    options: &'a Options,
+    name_parts: &'a [NamePart],
+    has_one_file: bool,
+    all: Readings,
+    findings: Findings,
+}
+
+impl<'a> Job<'a> {
+    fn read(files: &[File], options: &'a Options, name_parts: &'a [NamePart]) -> Result<Self, Error> {
+        let mut job = Self {
+            options,
+            name_parts,
+            has_one_file: files.len() == 1,
+            all: Readings::default(),
+            findings: Findings::default(),
+        };
+        let chosen = options.mappings.iter().filter(|mapping| mapping.only == Some(true));
+        let wanted: Vec<&str> = chosen.filter_map(|mapping| mapping.sheet.as_deref()).collect();
+        let mut unapplied: Vec<&Mapping> = options.mappings.iter().collect();
+        let mut first_fault = None;
+        for batch in files.chunks(rayon::current_num_threads()) {
+            let opened: Vec<_> = batch.par_iter().map(|&file| cells::read(file, &wanted)).collect();
+            for (file, sheets) in batch.iter().zip(opened) {
+                let sheets = sheets?;
+                unapplied.retain(|mapping| !sheets.iter().any(|sheet| mapping.applies_to(sheet)));
+                first_fault = first_fault.or(job.read_file(file.name, &sheets)?);
+            }
+        }
+        if let Some(mapping) = unapplied.first().filter(|_| !files.is_empty()) {
+            let named: Vec<&str> = [&mapping.file, &mapping.sheet].into_iter().flatten().map(String::as_str).collect();
+            let known: Vec<String> = job.all.sheets.iter().map(SheetAccount::place).collect();
+            let problem = format!("it is for \"{}\", which was not read", named.join(" "));
+            return Err(Error::new("the mapping", problem, format!("choose from {}", known.join(", "))));
+        }
+        first_fault.filter(|_| job.all.readings.is_empty()).map_or(Ok(job), Err)
+    }
+
+    /// For a file that gives only a register, returns the error that stands if no other file gives a reading.
+    fn read_file(&mut self, name: &str, sheets: &[Sheet]) -> Result<Option<Error>, Error> {
+        let readings_before = self.all.readings.len();
+        let entries_before = self.all.register.len();
+        let notices_before = self.all.notices.len();
+        let tables_before = self.findings.tables.len();
+        let mappings: Vec<Mapping> =
+            sheets.iter().map(|sheet| Mapping::for_sheet(&self.options.mappings, sheet)).collect();
+        let has_choice = mappings.iter().any(|mapping| mapping.only == Some(true));
+        let is_left_out = |mapping: &Mapping| mapping.skip == Some(true) || (has_choice && mapping.only != Some(true));
+        let to_read =
+            sheets.iter().zip(&mappings).filter(|(sheet, mapping)| sheet.len() > 0 && !is_left_out(mapping)).count();
+        let is_alone = self.has_one_file && to_read <= 1;
+        let order = mappings.iter().find_map(|mapping| mapping.date_order).or(self.options.date_order);
+        let mut calendar = Calendar::of(sheets, order, &mut self.all.notices);
+        let mut refusals = Vec::new();
+        for (sheet, mapping) in sheets.iter().zip(&mappings) {
+            let given = Given { mapping, unit: self.options.unit, order, is_alone, name_parts: self.name_parts };
+            refusals.extend(self.read_sheet(sheet, given, is_left_out(mapping), &mut calendar)?);
+        }
+
+        let has_dated_survey =
+            self.findings.tables[tables_before..].iter().any(|table| table.standing == Standing::Survey);
+        let stops = |refusal: &&Refusal| {
+            refusal.standing == Standing::Survey || (refusal.standing == Standing::Undated && !has_dated_survey)
+        };
+        if let Some(refusal) = refusals.iter().find(stops) {
+            return Err(refusal.error.clone());
+        }
+        if self.all.readings.len() > readings_before || mappings.iter().any(|mapping| mapping.skip == Some(true)) {
+            return Ok(None);
+        }
+        if self.all.register.len() > entries_before && refusals.is_empty() {
+            let problem = "it gives nominals or minimums, and no column of thickness readings was found";
+            return Ok(Some(Error::new(
+                name,
+                problem,
+                "give the surveys with it, or name the readings with --map thickness=COLUMN",
+            )));
+        }
+        let unreadable = self.all.notices[notices_before..]
+            .iter()
+            .find(|notice| notice.code.starts_with("unreadable") || notice.code == "negative-thickness");
+        let unreadable = unreadable.map(|notice| {
+            Error::new(&notice.source, format!("no reading could be used: {}", notice.message), "correct the file")
+        });
+        let weightiest =
+            refusals.into_iter().max_by_key(|refusal| (refusal.standing, refusal.error.question.is_some()));
+        Err(unreadable.or(weightiest.map(|refusal| refusal.error)).unwrap_or_else(|| no_table(name, sheets)))
+    }
+
+    fn read_sheet(
+        &mut self,
+        sheet: &Sheet,
+        given: Given,
+        is_left_out: bool,
+        calendar: &mut Calendar,
+    ) -> Result<Vec<Refusal>, Error> {
+        let mut account = SheetAccount::of(sheet);
+        let mut refusals = Vec::new();
         let why_not = if sheet.hidden {
             Some("it is hidden".to_string())
-        } else if mapping.skip == Some(true) {
-            skipped_on_purpose = true;
+        } else if is_left_out {
             Some("the mapping says so".into())
         } else {
-            let refused = read_sheet(sheet, (&mapping, options.unit), &mut calendar, &mut account, all)?;
-            refusal = refusal.or(refused.clone());
-            account
-                .layout
-                .is_empty()
-                .then(|| refused.map_or("it holds no table of readings".into(), |error| error.problem))
+            self.all.notices.extend(sheet.notices.iter().cloned());
+            let reader = SheetReader {
+                sheet,
+                given,
+                calendar,
+                account: &mut account,
+                findings: &mut self.findings,
+                out: &mut self.all,
+            };
+            refusals = reader.read()?;
+            let reason = refusals.last().map_or("it holds no table of readings", |refusal| &refusal.error.problem);
+            account.layout.is_empty().then(|| reason.into())
         };
         if let Some(reason) = why_not {
-            account.layout = format!("skipped: {reason}");
-            (account.rows_skipped, account.skipped) = (0, Vec::new());
-            sheet.rows(0..sheet.len()).for_each(|row| account.skip(row.index(), "on a sheet that is skipped"));
+            account.rows_skipped = 0;
+            account.skipped.clear();
+            account.set_skipped(&reason, sheet.rows(0..sheet.len()).map(|row| row.index()));
             if sheet.hidden || sheet.len() > 0 {
-                all.notices.push(Notice::new(
+                self.all.notices.push(Notice::new(
                     "sheet-skipped",
                     sheet.place(),
                     format!("the sheet is skipped: {reason}"),
                 ));
             }
         }
-        all.sheets.push(account);
+        self.all.sheets.push(account);
+        Ok(refusals)
     }
-    if all.readings.len() > before || skipped_on_purpose {
-        return Ok(());
-    }
-    let unreadable = all.notices[notices_before..]
-        .iter()
-        .find(|notice| notice.code.starts_with("unreadable") || notice.code == "negative-thickness");
-    let unreadable = unreadable.map(|notice| {
-        Error::new(&notice.source, format!("no reading could be used: {}", notice.message), "correct the file")
-    });
-    Err(unreadable.or(refusal).unwrap_or_else(|| {
-        let first_row = sheets
-            .iter()
-            .find(|sheet| sheet.len() > 0)
-            .map(|sheet| sheet.row(0).iter().take(20).map(|cell| cell.1.text()).collect::<Vec<_>>().join(", "));
-        let problem = first_row.map_or("the file is empty".into(), |row| {
-            format!("no table of thickness readings was found; the file starts with: {row}")
-        });
-        Error::new(name, problem, "head the columns location, date and thickness_mm, or name them with --map")
-    }))
 }
 
-/// Reads each table of a sheet. Returns why the first that is no survey was passed over.
-fn read_sheet(
-    sheet: &Sheet,
-    (mapping, unit): (&Mapping, Option<Unit>),
-    calendar: &mut Calendar,
-    account: &mut SheetAccount,
-    all: &mut Readings,
-) -> Result<Option<Error>, Error> {
-    let detected = header::blocks(sheet, None);
-    let given = mapping
-        .header_in(sheet)
-        .filter(|at| mapping.header_row.is_some() || !detected.iter().any(|block| block.header.contains(at)));
-    let by_letters = (detected.is_empty() && mapping.thickness.is_some() && sheet.len() > 1).then_some(0);
-    let blocks = given.or(by_letters).map_or(detected, |at| header::blocks(sheet, Some(at)));
-    let (mut context, mut done, mut refusal) = (Context::of_names(sheet), 0, None);
-    // A note under the table may give the unit.
-    context.unit = Context::default()
-        .updated(sheet, sheet.rows(0..sheet.len()).rev().take(6).filter(|row| row.cells.len() == 1))
-        .unit;
-    for block in &blocks {
-        let titles = done.min(block.header.start)
-            ..block.header.start
-                + usize::from(block.header.len() > 1 && sheet.row(block.header.start).cells.len() <= 2);
-        let mut own = context.updated(sheet, sheet.rows(titles));
-        match layout::detect(sheet, block, &mut own, mapping, unit) {
-            Ok(layout) => {
-                sheet.rows(done..block.rows.start).for_each(|row| account.skip(row.index(), "title or header"));
-                if account.layout.is_empty() {
-                    (account.layout, account.columns) = (layout.in_words(&own), layout.uses(block));
-                    account.mapping = Some(layout.as_mapping(sheet, block, calendar.order));
-                }
-                // Each page of one table would say the same again.
-                let said = |notice: &&Notice| {
-                    all.notices
-                        .iter()
-                        .rev()
-                        .take(20)
-                        .any(|old| old.message == notice.message && old.source.starts_with(&sheet.place()))
-                };
-                let new: Vec<Notice> = layout.notices.iter().filter(|notice| !said(notice)).cloned().collect();
-                all.notices.extend(new);
-                Walk { sheet, block, layout: &layout, context: &mut own, calendar, account, out: all }.run()?;
-                (context, done) = (own, block.rows.end);
-            }
-            Err(Refusal::Unclear(error)) if !block.rows.is_empty() => return Err(error),
-            Err(Refusal::NoReadings(error) | Refusal::Unclear(error)) => {
-                if done > 0 && block.rows.len() > 2 {
-                    let message = format!("the table that starts here is skipped: {}", error.problem);
-                    all.notices.push(Notice::new(
-                        "table-skipped",
-                        sheet.place_of(sheet.row(block.header.start).index(), 0),
-                        message,
-                    ));
-                }
-                refusal = Some(error);
-            }
+fn no_table(file: &str, sheets: &[Sheet]) -> Error {
+    let texts = |sheet: &Sheet| sheet.row(0).iter().take(20).map(|cell| cell.1.text()).collect::<Vec<_>>().join(", ");
+    let first_row = sheets.iter().find(|sheet| sheet.len() > 0).map(texts);
+    let problem = first_row.map_or("the file is empty".into(), |row| {
+        format!("no table of thickness readings was found. The file starts with: {row}")
+    });
+    let mend = "type the headers Location, Date and Thickness (mm) above those columns; or name them by their letters, as in \
+                --map location=A --map date=B --map thickness=C";
+    Error::new(file, problem, mend)
+}
+
+/// A column that may be the minimum matters only if its sheet's readings would otherwise have a smaller one, or none.
+fn ask_about_minimums(all: &Readings, findings: Findings, general: Option<f64>) -> Result<(), Error> {
+    for (sheet, possible) in findings.possible_minimums {
+        let is_register = all.readings.iter().all(|reading| reading.sheet != sheet);
+        let mut concerned =
+            all.readings.iter().filter(|reading| reading.status.is_used() && (is_register || reading.sheet == sheet));
+        let is_covered = general.is_some_and(|general| general >= possible.greatest - SAME_LENGTH);
+        let is_read = !all.sheets[sheet as usize].is_skipped();
+        if is_read && !is_covered && concerned.any(|reading| reading.minimum().is_none()) {
+            return Err(possible.question);
         }
     }
-    sheet.rows(done..sheet.len()).for_each(|row| account.skip(row.index(), "title or note"));
-    Ok(refusal)
+    Ok(())
 }
 
 /// Sorts the rows that gave readings into read and flagged.

@@ -30,7 +30,7 @@ pub struct PlainRow {
 
 /// Reads the columns with these headers (or letters) from the first visible sheet that has them all.
 pub fn read_columns(file: File, sheet: Option<&str>, wanted: &[&str]) -> Result<PlainTable, Error> {
-    let sheets = cells::read(file)?;
+    let sheets = cells::read(file, sheet.as_slice())?;
     let is_meant =
         |own: &&Sheet| sheet.map_or(!own.hidden, |name| own.name.as_deref().is_some_and(|own| same_header(own, name)));
     // The row that has most of the headers, and of those the widest.
@@ -88,7 +88,8 @@ pub fn read_columns(file: File, sheet: Option<&str>, wanted: &[&str]) -> Result<
     let body = sheet
         .rows(at + 1 + usize::from(units.is_some())..sheet.len())
         .filter(|row| columns.iter().any(|&column| row.id(column) != header.id(column)));
-    let notations: Vec<Notation> = columns.iter().map(|&column| Notation::of(sheet, column)).collect();
+    let notations: Vec<Notation> =
+        columns.iter().map(|column| Notation::of(sheet, *column, &full_header(column).0)).collect();
     let read = |row: cells::Row| {
         let cell = |(&column, notation): (&u32, &Notation)| {
             row.get(column).map(|value| (value.text().into(), notation.number(value)))

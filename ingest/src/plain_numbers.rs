@@ -39,20 +39,25 @@ impl Marks {
 /// How one column's ambiguous numbers are read.
 pub struct Notation {
     marks: Marks,
+    /// Its header says %, so a cell that shows 25 % is the number 25.
+    is_in_percent: bool,
 }
 
 impl Notation {
     /// By the column's own other numbers, or with none by the whole sheet's.
-    pub fn of(sheet: &Sheet, column: u32) -> Self {
+    pub fn of(sheet: &Sheet, column: u32, header: &str) -> Self {
         let rows = || sheet.rows(0..sheet.len());
         let own = Marks::of(rows().filter_map(|row| row.get(column)));
         let marks =
             if own.point || own.comma { own } else { Marks::of(rows().flat_map(|row| row.iter().map(|cell| cell.1))) };
-        Self { marks }
+        Self { marks, is_in_percent: header.contains('%') }
     }
 
     /// A comma sets thousands apart where decimals have only points.
     pub fn number(&self, value: &Value) -> Option<f64> {
+        if let Some(percent) = value.measure.percent() {
+            return Some(if self.is_in_percent { percent } else { percent / 100.0 });
+        }
         let number = value.measure.plain()?;
         let is_thousands = ambiguous_mark(value) == Some(',') && self.marks.point && !self.marks.comma;
         Some(if is_thousands { (number * 1000.0).round() } else { number })

@@ -2,6 +2,8 @@
 
 use crate::account::SheetAccount;
 use crate::cells::address;
+use crate::design::Design;
+use crate::register::Entry;
 use crate::{Error, Notice};
 use chrono::NaiveDate;
 use foldhash::HashMap;
@@ -34,6 +36,12 @@ impl Names {
         })
     }
 
+    /// The name of a place that two columns name together.
+    pub fn joined(&mut self, first: NameId, second: NameId) -> NameId {
+        let text = format!("{} / {}", self.text(first), self.text(second));
+        self.id(&text)
+    }
+
     pub fn text(&self, id: NameId) -> &str {
         &self.texts[id.0 as usize]
     }
@@ -52,6 +60,8 @@ pub enum Status {
     Implausible,
     /// Already given in another file, sheet or column.
     Duplicate,
+    /// Struck through, or marked void in its row.
+    Withdrawn,
 }
 
 impl Status {
@@ -60,7 +70,7 @@ impl Status {
     }
 
     pub fn name(self) -> &'static str {
-        ["used", "confirmed", "excluded", "implausible", "duplicate"][self as usize]
+        ["used", "confirmed", "excluded", "implausible", "duplicate", "withdrawn"][self as usize]
     }
 }
 
@@ -78,6 +88,10 @@ pub struct Reading {
     pub(crate) age: f64,
     pub(crate) nominal: f64,
     pub(crate) minimum: f64,
+    /// No minimum is stated: it is the nominal less an allowed loss.
+    pub minimum_from_allowance: bool,
+    /// Over three quarters of the allowed loss is gone, or the last 0.5 mm above a hull's renewal thickness is reached.
+    pub substantial: bool,
     /// The first reading of new metal.
     pub replaced: bool,
     /// The location's nominal thickness is at odds with its name or its readings.
@@ -111,6 +125,11 @@ impl Reading {
         address(self.row, self.column)
     }
 
+    /// Its sheet, row and column.
+    pub(crate) fn source(&self) -> (u32, u32, u32) {
+        (self.sheet, self.row, self.column)
+    }
+
     /// Orders the readings of one location in time.
     pub(crate) fn time(&self) -> f64 {
         self.date.map(|date| f64::from(date.to_epoch_days())).or(self.age()).unwrap_or(0.0)
@@ -133,6 +152,10 @@ pub struct Readings {
     /// Locations with a cell that looked like a reading and could not be read.
     pub(crate) unreadable: foldhash::HashSet<(NameId, NameId)>,
     pub(crate) names: Names,
+    /// Until it is joined to the readings.
+    pub(crate) register: Vec<Entry>,
+    /// The limits that wait for a nominal, by their readings' sheet, row and column.
+    pub(crate) unsettled: HashMap<(u32, u32, u32), Design>,
 }
 
 impl Readings {
@@ -152,7 +175,7 @@ impl Readings {
     }
 
     pub fn reason(&self, reading: &Reading) -> Option<&str> {
-        self.reasons.get(&(reading.sheet, reading.row, reading.column)).map(String::as_str)
+        self.reasons.get(&reading.source()).map(String::as_str)
     }
 
     /// Whether a cell of this reading's location was lost because it could not be read.
@@ -186,7 +209,7 @@ impl Readings {
             number("nominal_mm", &Reading::nominal),
             number("minimum_mm", &Reading::minimum),
             date("in_service", &|r| r.in_service)?,
-            text("event", &|r| r.replaced.then(|| "replaced".into())),
+            text("event", &|r| event(r).map(Into::into)),
             text("status", &|r| Some(r.status.name().into())),
             number("left_out_value", &|r| (!r.status.is_used()).then_some(r.thickness)),
             text("file", &|r| Some(shown(&sheet(r).file))),
@@ -208,6 +231,12 @@ impl Readings {
     pub fn to_parquet(&self) -> Result<Vec<u8>, Error> {
         parquet(self.table())
     }
+}
+
+/// A bare 0 would be read again as "not measured".
+fn event(reading: &Reading) -> Option<&'static str> {
+    let is_holed = reading.thickness == 0.0 && reading.status.is_used();
+    if is_holed { Some("holed") } else { reading.replaced.then_some("replaced") }
 }
 
 /// One column of a table for [`to_parquet`].

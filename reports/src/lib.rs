@@ -11,11 +11,14 @@ pub mod format;
 pub mod html;
 mod items;
 pub mod json;
+mod lettering;
 #[cfg(feature = "pdf")]
 pub mod pdf;
 pub mod tables;
 pub mod terminal;
 pub mod workbook;
+
+pub use lettering::undrawable_names;
 
 use chrono::NaiveDate;
 use remlife_forecast::plan::Plan;

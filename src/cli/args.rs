@@ -135,7 +135,10 @@ pub struct JobArgs {
     /// For tables that state none
     #[arg(long, value_parser = ["mm", "cm", "in", "mils"], help_heading = "Reading")]
     unit: Option<String>,
-    /// Name a column, such as thickness=D or "date=Taken on"; may be repeated
+    /// Read only this sheet of the workbooks that have it; may be repeated
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    pub sheet: Vec<String>,
+    /// Name columns, as in thickness=D, thickness=B:G or "date=Taken on"; may be repeated
     #[arg(long, value_name = "KEY=VALUE", help_heading = "Reading")]
     map: Vec<String>,
     /// A TOML file of mappings, as `remlife ingest` prints them
@@ -162,9 +165,6 @@ pub struct FitArgs {
     /// The column of y
     #[arg(long, value_name = "COLUMN", requires = "x")]
     pub y: Option<String>,
-    /// The sheet that has those columns
-    #[arg(long, requires = "x")]
-    pub sheet: Option<String>,
     /// Of the polynomial
     #[arg(long, value_name = "M", default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=12))]
     pub degree: u8,
@@ -233,6 +233,7 @@ impl JobArgs {
             confidence, ahead, as_of, horizon, minimum, procedure, law, seed, date_order, unit, map, title, asset,
             author
         );
+        settings.map.extend(self.sheet.iter().map(|sheet| format!("[{sheet}]:only=true")));
         settings.shutdowns = self.shutdown.clone();
         settings
     }

@@ -77,7 +77,12 @@ pub fn report(error: &Error) {
             .render_report(&mut snippet, &*shown);
         snippet.lines().skip_while(|line| !line.contains('╭')).for_each(note);
     }
-    error.mend().into_iter().for_each(|mend| note(&format!("  help: {mend}")));
+    let Some(mend) = error.mend() else { return };
+    // Only a question's mend has lines of its own, one for each answer. Any other line break came from a file.
+    let is_question = matches!(error, Error::Input(error) if error.question.is_some());
+    let mut lines = mend.split(|character| is_question && character == '\n');
+    note(&format!("  help: {}", lines.next().unwrap_or_default()));
+    lines.for_each(|line| note(&format!("  {line}")));
 }
 
 /// A progress bar on a terminal, and nothing elsewhere.

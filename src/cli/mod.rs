@@ -123,7 +123,11 @@ fn assess(job: Job, out: Option<&Path>, fail_under: Option<f64>, as_json: bool) 
         note_kept(folder::write(&job, &assessment, out)?);
         ask_for_asset(&assessment);
     }
-    if as_json { stream(|out| json::write(&assessment, out)) } else { print(&terminal::summary(&assessment)) }?;
+    if as_json {
+        stream(|out| json::write(&assessment, out))?;
+    } else {
+        print(&(views::how_read(job.readings()) + &terminal::summary(&assessment)))?;
+    }
     out.into_iter().for_each(|out| note(&format!("The report is {}", out.join("report.html").display())));
     let status = status(&assessment, fail_under);
     // The process ends here, and freeing a large result piece by piece would only delay that.
@@ -163,6 +167,12 @@ fn status(assessment: &Assessment, fail_under: Option<f64>) -> u8 {
     ];
     for (number, thing, why) in unjudged.into_iter().filter(|(number, ..)| *number > 0) {
         note(&format!("warning: --fail-under cannot judge {} {why}", count(number, thing)));
+    }
+    if lives.clone().all(|(lower, flags, _)| lower.is_none() && is_unknown(flags)) {
+        note(
+            "--fail-under fails, because no item has a life to judge. Most often a minimum thickness is missing: give --minimum.",
+        );
+        return SHORT_LIFE;
     }
     let short = lives.filter(|(lower, ..)| lower.is_some_and(|lower| lower < least)).count();
     if short == 0 {

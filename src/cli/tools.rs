@@ -26,7 +26,7 @@ pub fn fit_columns(args: &FitArgs, as_json: bool) -> Result<(), Error> {
     let (settings, names) = (args.job.settings(), [&args.x, &args.y].map(|name| name.as_deref().unwrap_or_default()));
     let (mut x, mut y, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
     for path in &args.job.inputs {
-        let table = table(path, args.sheet.as_deref(), &names)?;
+        let table = table(path, args.job.sheet.first().map(String::as_str), &names)?;
         let pair = |row: &TableRow| Some((row.cells[0].as_ref()?.1?, row.cells[1].as_ref()?.1?));
         table.rows.iter().filter_map(pair).for_each(|point| (x.push(point.0), y.push(point.1)).0);
         let skipped: Vec<u32> = table.rows.iter().filter(|row| pair(row).is_none()).map(|row| row.number).collect();

@@ -7,6 +7,7 @@ use remlife::reports::terminal::columns;
 use remlife::verify::{Correction, Outlook, Reassessment, Verification};
 
 const MOST_CHANGES: usize = 60;
+const MOST_SHEETS: usize = 12;
 const MOST_WARNINGS: usize = 10;
 
 fn sheet(sheet: &SheetAccount) -> String {
@@ -15,7 +16,8 @@ fn sheet(sheet: &SheetAccount) -> String {
         vec![
             one.column.clone(),
             one.header.clone(),
-            one.taken_as.unwrap_or("ignored").into(),
+            one.taken_as
+                .map_or_else(|| one.why_not.map_or("ignored".into(), |why| format!("ignored: {why}")), Into::into),
             one.unit.unwrap_or_default().into(),
         ]
     });
@@ -27,6 +29,22 @@ fn sheet(sheet: &SheetAccount) -> String {
     lines.push(format!("  {} = {sum}; {}", count(sheet.rows_present, "row"), count(sheet.readings, "reading")));
     lines.extend(sheet.skipped.iter().map(|skipped| format!("    {}: {}", skipped.reason, runs(&skipped.rows, 20))));
     lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+/// A line for each sheet, to stand above the lives.
+pub fn how_read(readings: &Readings) -> String {
+    let sheets: Vec<&SheetAccount> = readings.sheets.iter().filter(|sheet| sheet.rows_present > 0).collect();
+    let alike = sheets.chunk_by(|a, b| a.in_a_line() == b.in_a_line());
+    let line = |alike: &[&SheetAccount]| {
+        let others =
+            if alike.len() > 1 { format!(" and {} like it", count(alike.len() - 1, "sheet")) } else { String::new() };
+        printable(&format!("Read {}{others}: {}", alike[0].place(), alike[0].in_a_line())) + "\n"
+    };
+    let mut text: String = alike.clone().take(MOST_SHEETS).map(line).collect();
+    if alike.count() > MOST_SHEETS {
+        text += "… `remlife ingest` shows how the other sheets were read\n";
+    }
+    if text.is_empty() { text } else { text + "\n" }
 }
 
 pub fn ingest(readings: &Readings) -> String {

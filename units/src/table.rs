@@ -45,8 +45,13 @@ type Row = (&'static [&'static str], f64);
 const TABLE: &[(Dimension, &str, &[Row])] = &[
     (Dimension::Number, "a plain number", &[(&[""], 1.0), (&["%", "percent"], 0.01)]),
     (Dimension::Length, "a length", &[
-        (&["mm", "мм", "millimetre", "millimetres", "millimeter", "millimeters"], 1.0), (&["cm", "см"], 10.0),
-        (&["m", "м"], 1e3), (&["in", "inch", "inches", "in.", "\"", "″", "дюйм", "дюймы"], INCH), (&["ft", "feet"], FOOT),
+        (&["mm", "мм", "毫米", "millimetre", "millimetres", "millimeter", "millimeters"], 1.0), (&["cm", "см"], 10.0),
+        (&["m", "м"], 1e3),
+        (&[
+            "in", "inch", "inches", "in.", "\"", "″", "pulg", "pulgadas", "pol", "polegadas", "pouces", "Zoll", "inci", "英寸",
+            "дюйм", "дюймы",
+        ], INCH),
+        (&["ft", "feet"], FOOT),
         (&["mil", "mils", "thou"], INCH / 1e3), (&["um", "мкм"], 1e-3), (&["km"], 1e6),
     ]),
     (Dimension::Area, "an area", &[

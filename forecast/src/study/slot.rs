@@ -97,6 +97,11 @@ fn from_remark(text: &str) -> Option<Cell> {
     Some((number.to_string(), Some(number)))
 }
 
+/// A cell that shows its own percent sign is read by its text, whatever the column's unit.
+fn is_percentage((text, _): &Cell) -> bool {
+    text.ends_with('%') && !text.starts_with(['>', '≥'])
+}
+
 /// A use of a column, as the rows go by.
 pub struct Slot<'a> {
     pub path: Vec<&'a str>,
@@ -119,7 +124,10 @@ impl<'a> Slot<'a> {
                 .ok_or_else(|| section.refuse("unit", "this unit is not known", "use mm, in, % or the like"))
         });
         let unit = stated.transpose()?.or(table.unit(column));
-        let numbers = kept.iter().filter_map(|row| row.cells[column].as_ref()?.1).filter(|&number| number != 0.0);
+        let numbers = kept
+            .iter()
+            .filter_map(|row| row.cells[column].as_ref().filter(|cell| !is_percentage(cell))?.1)
+            .filter(|&number| number != 0.0);
         let (small, large): (Vec<f64>, Vec<f64>) = numbers.partition(|&number| number <= 1.0);
         let is_percent = unit.is_some_and(|unit| unit.symbol == "%");
         let has_fractions = is_percent && small.iter().any(|number| number.fract() != 0.0);
@@ -170,7 +178,7 @@ impl<'a> Slot<'a> {
 
     /// The present cell's number, in the column's unit.
     pub fn number(&self) -> Option<f64> {
-        let number = self.cell.as_ref()?.1?;
+        let number = self.cell.as_ref().filter(|cell| !is_percentage(cell))?.1?;
         Some(if self.percent == Percent::Fractions && number <= 1.0 { 100.0 * number } else { number })
     }
 

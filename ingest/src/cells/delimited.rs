@@ -1,51 +1,10 @@
-//! Delimited text in any usual encoding and separator.
+//! Text whose cells are set apart by commas, semicolons, tabs or bars.
 
-use super::File;
-use super::sheet::{Builder, Sheet};
+use super::builder::Builder;
+use super::encoding::SAMPLE_BYTES;
+use super::sheet::Sheet;
+use super::spaced;
 use crate::Error;
-use crate::label::Label;
-use encoding_rs::{Encoding, IBM866, KOI8_U, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252};
-use std::borrow::Cow;
-
-const SAMPLE_BYTES: usize = 1 << 16;
-
-pub fn decode<'a>(file: File<'a>) -> Result<(Cow<'a, str>, &'static str), Error> {
-    let sample = &file.bytes[..file.bytes.len().min(SAMPLE_BYTES)];
-    let (encoding, mark) = Encoding::for_bom(file.bytes).unwrap_or_else(|| (guess_encoding(file.bytes, sample), 0));
-    let text = encoding.decode_without_bom_handling(&file.bytes[mark..]).0;
-    let controls = text.chars().take(4096).filter(|&c| c < '\t').count();
-    if controls > 2 || text.starts_with("%PDF") {
-        let mend = "give an xlsx, xlsm, xlsb, xls, ods or Parquet file, or delimited text such as CSV";
-        return Err(Error::new(file.name, "this is neither a spreadsheet nor text", mend));
-    }
-    Ok((text, encoding.name()))
-}
-
-fn guess_encoding(bytes: &[u8], sample: &[u8]) -> &'static Encoding {
-    // In UTF-16, every other byte of Latin or Cyrillic text is under 5.
-    let high_bytes = |parity| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte < 5).count();
-    if let Some((_, encoding)) =
-        [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|one| high_bytes(one.0) * 3 > sample.len())
-    {
-        return encoding;
-    }
-    if std::str::from_utf8(bytes).is_ok() {
-        return UTF_8;
-    }
-    // Cyrillic letters come in runs; accented Latin ones stand alone.
-    let runs = bytes.chunk_by(|a, b| a.is_ascii() == b.is_ascii()).filter(|run| !run[0].is_ascii()).take(1000);
-    let (long, all) = runs.fold((0, 0), |(long, all), run| (long + usize::from(run.len() > 2), all + 1));
-    let mut detector = chardetng::EncodingDetector::new();
-    detector.feed(sample, true);
-    let detected = Some(detector.guess(None, false)).filter(|&found| found == WINDOWS_1251);
-    let likeliest = detected.unwrap_or(if long * 3 >= all { WINDOWS_1251 } else { WINDOWS_1252 });
-    let known_headers = |encoding: &&'static Encoding| {
-        let text = encoding.decode_without_bom_handling(sample).0;
-        text.split([',', ';', '\t', '|', '\n', '\r']).take(200).filter(|cell| Label::of(cell).meaning.is_some()).count()
-    };
-    // Of equals, the last wins.
-    [IBM866, KOI8_U, WINDOWS_1252, WINDOWS_1251, likeliest].into_iter().max_by_key(known_headers).unwrap_or(likeliest)
-}
 
 fn reader(text: &str, separator: u8, quoting: bool) -> csv::Reader<&[u8]> {
     let mut builder = csv::ReaderBuilder::new();
@@ -59,7 +18,13 @@ fn guess_separator(text: &str) -> Option<u8> {
         |separator| reader(sample, separator, true).byte_records().flatten().filter(|r| r.len() > 1).count();
     let counts = [b'\t', b';', b'|', b','].map(|separator| (separator, split_lines(separator)));
     let most = counts.iter().map(|count| count.1).max().filter(|&most| most > 0)?;
-    counts.into_iter().find(|count| count.1 * 5 >= most * 3).map(|count| count.0)
+    let separator = counts.into_iter().find(|count| count.1 * 5 >= most * 3)?.0;
+    let is_decimal = |(at, _): (usize, &str)| {
+        sample[..at].ends_with(|c: char| c.is_ascii_digit())
+            && sample[at + 1..].starts_with(|c: char| c.is_ascii_digit())
+    };
+    let only_decimal_commas = separator == b',' && sample.match_indices(',').all(is_decimal);
+    (!(only_decimal_commas && spaced::has_wide_gaps(sample))).then_some(separator)
 }
 
 pub fn read(file: &str, text: &str, encoding: &str) -> Result<Sheet, Error> {
@@ -67,7 +32,7 @@ pub fn read(file: &str, text: &str, encoding: &str) -> Result<Sheet, Error> {
     let declared =
         first_line.get(..4).filter(|start| start.eq_ignore_ascii_case("sep=")).and(first_line.as_bytes().get(4));
     let Some(separator) = declared.copied().or_else(|| guess_separator(text)) else {
-        return spaced(file, text, encoding);
+        return spaced::read(file, text, encoding);
     };
     let shown = if separator == b'\t' { "tabs".into() } else { format!("\"{}\"", char::from(separator)) };
     let mut builder = Builder::new(file, None, &format!("{encoding} text separated by {shown}"));
@@ -106,16 +71,4 @@ fn unquoted(field: &str) -> &str {
         return field;
     }
     field.trim_start_matches([' ', '=']).strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(field)
-}
-
-/// Columns set apart by spaces: by runs of them where there are any, so that names may hold single ones.
-fn spaced(file: &str, text: &str, encoding: &str) -> Result<Sheet, Error> {
-    let mut builder = Builder::new(file, None, &format!("{encoding} text separated by spaces"));
-    let gap = if text.lines().take(50).filter(|line| line.trim().contains("  ")).count() > 1 { "  " } else { " " };
-    for (line, row) in text.lines().zip(0..) {
-        for (field, column) in line.split(gap).filter(|field| !field.trim().is_empty()).zip(0..) {
-            builder.text(row, column, field)?;
-        }
-    }
-    Ok(builder.finish())
 }

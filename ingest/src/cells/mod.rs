@@ -1,12 +1,16 @@
 //! Step 1, cells: any format becomes sheets of filled cells. The format is told by content.
 
+mod builder;
 mod delimited;
+mod encoding;
+mod marks;
 mod markup;
 mod parquet;
 mod sheet;
+mod spaced;
 mod workbook;
 
-pub use sheet::{Content, Row, Sheet, Value, address, column_index, column_letters, sheet_place};
+pub use sheet::{Cell, Content, Row, Sheet, Value, address, column_index, column_letters, sheet_place};
 
 use crate::{Error, limits};
 
@@ -18,24 +22,35 @@ pub struct File<'a> {
     pub bytes: &'a [u8],
 }
 
-pub fn read(file: File) -> Result<Vec<Sheet>, Error> {
+/// The sheets of a file. Hidden ones are left empty, unless `wanted` names them.
+pub fn read(file: File, wanted: &[&str]) -> Result<Vec<Sheet>, Error> {
     limits::check_size(file.name, file.bytes.len() as u64)?;
     match file.bytes {
-        [b'P', b'K', 3, 4, ..] => workbook::zipped(file),
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => workbook::xls(file),
+        [b'P', b'K', 3, 4, ..] => workbook::zipped(file, wanted),
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => workbook::xls(file, wanted),
         [b'P', b'A', b'R', b'1', ..] => parquet::read(file).map(|sheet| vec![sheet]),
-        _ => {
-            let (text, encoding) = delimited::decode(file)?;
-            if markup::is_markup(&text) {
-                markup::read(file.name, text.as_bytes(), "XML or HTML table")
-            } else {
-                delimited::read(file.name, &text, encoding).map(|sheet| vec![sheet])
-            }
-        }
+        _ => read_text(file, wanted),
     }
+}
+
+fn read_text(file: File, wanted: &[&str]) -> Result<Vec<Sheet>, Error> {
+    let decoded = encoding::decode(file)?;
+    let mut sheets = if markup::is_markup(&decoded.text) {
+        markup::read_text(file.name, &decoded.text, wanted)?
+    } else {
+        vec![delimited::read(file.name, &decoded.text, decoded.encoding)?]
+    };
+    if let Some(first) = sheets.first_mut() {
+        first.notices.extend(decoded.notice);
+    }
+    Ok(sheets)
+}
+
+fn is_wanted(name: &str, wanted: &[&str]) -> bool {
+    wanted.iter().any(|wanted| wanted.to_lowercase() == name.to_lowercase())
 }
 
 /// A text file in any usual encoding, without its byte-order mark.
 pub fn decode(file: File) -> Result<String, Error> {
-    delimited::decode(file).map(|(text, _)| text.into_owned())
+    encoding::decode(file).map(|decoded| decoded.text.into_owned())
 }

@@ -1,11 +1,11 @@
 //! A sheet that holds only its filled cells, and each different value once.
 
+use super::marks::Marks;
+use crate::Notice;
 use crate::dates::{self, Written};
 use crate::label::Label;
 use crate::numbers::Measure;
-use crate::{Error, limits};
 use chrono::NaiveDate;
-use foldhash::HashMap;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
@@ -26,6 +26,10 @@ pub struct Value {
 }
 
 impl Value {
+    pub(super) fn new(content: Content, measure: Measure) -> Self {
+        Self { content, measure, label: OnceLock::new(), date: OnceLock::new() }
+    }
+
     pub fn text(&self) -> Cow<'_, str> {
         match &self.content {
             Content::Text(text) => Cow::Borrowed(text),
@@ -97,12 +101,38 @@ pub struct Sheet {
     pub epoch_1904: bool,
     /// Commas separate the cells, so an unquoted decimal comma would split one.
     pub comma_separated: bool,
+    pub marks: Marks,
+    /// What was assumed to get at the cells.
+    pub notices: Vec<Notice>,
     pub values: Vec<Value>,
     cells: Vec<Cell>,
     starts: Vec<u32>,
 }
 
 impl Sheet {
+    /// The cells are in order, row by row.
+    pub(super) fn set_cells(&mut self, cells: Vec<Cell>) {
+        let ends = cells.chunk_by(|a, b| a.row == b.row).scan(0, |end, row| {
+            *end += row.len() as u32;
+            Some(*end)
+        });
+        self.starts = std::iter::once(0).chain(ends).collect();
+        self.cells = cells;
+    }
+
+    /// A cell's value, or that of the cell above which is merged with it.
+    pub fn shown_id(&self, row: Row, column: u32) -> Option<u32> {
+        row.id(column).or_else(|| {
+            let top = *self.marks.merge_at(row.index(), column)?.rows.start();
+            let at = self.cells.binary_search_by_key(&(top, column), |cell| (cell.row, cell.column)).ok()?;
+            Some(self.cells[at].value)
+        })
+    }
+
+    pub fn value(&self, id: u32) -> &Value {
+        &self.values[id as usize]
+    }
+
     /// The count of rows with a filled cell.
     pub fn len(&self) -> usize {
         self.starts.len().saturating_sub(1)
@@ -144,73 +174,4 @@ pub fn column_index(letters: &str) -> Option<u32> {
 /// Such as `D7`, from indices that start at 0.
 pub fn address(row: u32, column: u32) -> String {
     format!("{}{}", column_letters(column), u64::from(row) + 1)
-}
-
-pub struct Builder {
-    pub sheet: Sheet,
-    texts: HashMap<Box<str>, u32>,
-    /// By their bits, and whether they are dates.
-    numbers: HashMap<(u64, bool), u32>,
-}
-
-impl Builder {
-    pub fn new(file: &str, name: Option<&str>, format: &str) -> Self {
-        let sheet = Sheet { file: file.into(), name: name.map(Into::into), format: format.into(), ..Sheet::default() };
-        Self { sheet, texts: HashMap::default(), numbers: HashMap::default() }
-    }
-
-    pub fn text(&mut self, row: u32, column: u32, text: &str) -> Result<(), Error> {
-        let text =
-            text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\0' | '\u{1a}'));
-        if text.is_empty() {
-            return Ok(());
-        }
-        let value = self.texts.get(text).copied().unwrap_or_else(|| {
-            self.texts.insert(text.into(), self.sheet.values.len() as u32);
-            // East Asian keyboards type digits and letters in their full-width forms.
-            let narrow = |c: char| if ('！'..='～').contains(&c) { char::from((c as u32 - 0xfee0) as u8) } else { c };
-            let text: Box<str> = text.chars().map(narrow).collect();
-            let measure = Measure::of(&text);
-            add(&mut self.sheet.values, Content::Text(text), measure)
-        });
-        self.push(Cell { row, column, value })
-    }
-
-    pub fn number(&mut self, row: u32, column: u32, number: f64) -> Result<(), Error> {
-        if !number.is_finite() {
-            return self.text(row, column, "#NUM!");
-        }
-        let new = || add(&mut self.sheet.values, Content::Number(number), Measure::Number(number));
-        let value = *self.numbers.entry((number.to_bits(), false)).or_insert_with(new);
-        self.push(Cell { row, column, value })
-    }
-
-    pub fn date(&mut self, row: u32, column: u32, date: NaiveDate) -> Result<(), Error> {
-        let new = || add(&mut self.sheet.values, Content::Date(date), Measure::Garbled);
-        let value = *self.numbers.entry((date.to_epoch_days() as u64, true)).or_insert_with(new);
-        self.push(Cell { row, column, value })
-    }
-
-    fn push(&mut self, cell: Cell) -> Result<(), Error> {
-        self.sheet.cells.push(cell);
-        if self.sheet.cells.len() > limits::MAX_CELLS { Err(limits::too_many_cells(&self.sheet.file)) } else { Ok(()) }
-    }
-
-    pub fn finish(self) -> Sheet {
-        let mut sheet = self.sheet;
-        if !sheet.cells.is_sorted_by_key(|cell| (cell.row, cell.column)) {
-            sheet.cells.sort_by_key(|cell| (cell.row, cell.column));
-        }
-        let ends = sheet.cells.chunk_by(|a, b| a.row == b.row).scan(0, |end, row| {
-            *end += row.len() as u32;
-            Some(*end)
-        });
-        sheet.starts = std::iter::once(0).chain(ends).collect();
-        sheet
-    }
-}
-
-fn add(values: &mut Vec<Value>, content: Content, measure: Measure) -> u32 {
-    values.push(Value { content, measure, label: OnceLock::new(), date: OnceLock::new() });
-    values.len() as u32 - 1
 }

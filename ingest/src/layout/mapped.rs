@@ -1,17 +1,21 @@
 //! Writes a mapping's decisions onto the columns, so that detection goes on from there.
 
-use super::{Table, When};
+use super::When;
+use super::table::{Column, Table};
 use crate::Error;
 use crate::cells::column_index;
-use crate::context::{Context, FoundDate};
+use crate::context::{Context, FoundDate, Stated};
 use crate::dates;
-use crate::header::Column;
 use crate::label::Label;
-use crate::mapping::{Mapping, same_header, split_date};
+use crate::mapping::{Columns, same_header, split_date};
 use crate::numbers::Measure;
 use crate::vocabulary::{Meaning, Role};
 
-pub fn apply(table: &mut Table, mapping: &Mapping, context: &mut Context) -> Result<(), Error> {
+/// Above that of any header.
+const MAPPED_RANK: u8 = 9;
+
+pub fn apply(table: &mut Table, context: &mut Context) -> Result<(), Error> {
+    let mapping = table.given.mapping;
     let roles = [
         (Role::Other, "ignore", &mapping.ignore),
         (Role::Component, "component", &mapping.component),
@@ -21,74 +25,92 @@ pub fn apply(table: &mut Table, mapping: &Mapping, context: &mut Context) -> Res
         (Role::Age, "age", &mapping.age),
         (Role::Nominal, "nominal", &mapping.nominal),
         (Role::Minimum, "minimum", &mapping.minimum),
+        (Role::Allowance, "allowance", &mapping.allowance),
         (Role::InService, "in_service", &mapping.in_service),
         (Role::Event, "event", &mapping.event),
         (Role::Loss, "loss", &mapping.loss),
         (Role::Thickness, "thickness", &mapping.thickness),
     ];
-    for (role, key, entries) in
-        roles.into_iter().filter_map(|(role, key, entries)| Some((role, key, &entries.as_ref()?.0)))
-    {
+    for (role, key, entries) in roles {
+        entries.iter().try_for_each(|entries| assign(table, context, role, key, entries))?;
+    }
+    Ok(())
+}
+
+fn assign(table: &mut Table, context: &mut Context, role: Role, key: &str, entries: &Columns) -> Result<(), Error> {
+    if role != Role::Other && !entries.only_adds() {
         table.mapped.push(role);
-        for column in table.columns.iter_mut().filter(|column| column.label.role() == Some(role)) {
-            column.label.meaning = Some(Meaning { role: Role::Other, rank: 0, whole: true });
+        for column in table.columns.iter_mut().filter(|column| column.role() == Some(role) && !column.is_mapped) {
+            column.heading.label.meaning = Some(Meaning { role: Role::Derived, rank: 0, whole: true });
         }
-        for entry in entries {
-            let (name, date) =
-                if matches!(role, Role::Thickness | Role::Loss) { split_date(entry) } else { (&entry[..], None) };
-            let Some(at) = find(table, name) else {
-                give_outright(context, role, name).ok_or_else(|| unknown(table, key, name))?;
-                continue;
-            };
-            table.columns[at].label.meaning = Some(Meaning { role, rank: 9, whole: true });
-            if let Some(date) = date {
-                let outright = || dates::parse(date).map(When::Date).or_else(|| Label::of(date).age.map(When::Age));
-                let when = outright().or_else(|| find(table, date).map(|at| When::Column(table.columns[at].index)));
-                table.mapped_dates.push((table.columns[at].index, when.ok_or_else(|| unknown(table, key, date))?));
+    }
+    for entry in &entries.0 {
+        let is_for_any_sheet = (entry.starts_with('+') || role == Role::Other) && !table.given.is_alone;
+        let entry = entry.trim_start_matches('+');
+        let is_dated = matches!(role, Role::Thickness | Role::Loss) && find(table, entry).is_none();
+        let (name, date) = if is_dated { split_date(entry) } else { (entry, None) };
+        let Some(found) = find_all(table, name) else {
+            if give_outright(context, role, name).is_none() && !is_for_any_sheet {
+                return Err(unknown(table, key, name));
             }
+            continue;
+        };
+        let when = date.map(|date| when(table, date).ok_or_else(|| unknown(table, key, date))).transpose()?;
+        for at in found {
+            let column = &mut table.columns[at];
+            column.heading.label.meaning = Some(Meaning { role, rank: MAPPED_RANK, whole: true });
+            column.is_mapped = true;
+            table.mapped_dates.extend(when.clone().map(|when| (column.index, when)));
         }
     }
     Ok(())
 }
 
-fn unknown(table: &Table, key: &str, name: &str) -> Error {
-    let problem = format!("the mapping gives \"{name}\" for {key}, and the columns are {}", table.headers());
-    Error::new(
-        table.sheet.place(),
-        problem,
-        "give a header or a letter from that list; limit a mapping with `file` and `sheet`",
-    )
+fn when(table: &Table, date: &str) -> Option<When> {
+    let outright = dates::parse(date).map(When::Date).or_else(|| Label::of(date).age.map(When::Age));
+    outright.or_else(|| find(table, date).map(|at| When::Column(table.columns[at].index)))
 }
 
-/// A column by its header, or else by its letter, even if it has no header.
-fn find(table: &mut Table, name: &str) -> Option<usize> {
-    let is_letter = |index: &u32| {
-        table.rows().any(|row| row.id(*index).is_some()) || table.columns.iter().any(|c| c.index == *index)
-    };
-    let by_letter = column_index(name).filter(is_letter);
-    let by_header =
-        table.columns.iter().position(|column| same_header(name, &column.text) || same_header(name, &column.own_text));
+fn unknown(table: &Table, key: &str, name: &str) -> Error {
+    let problem = format!("the mapping gives \"{name}\" for {key}, and the columns are {}", table.headers());
+    let mend = "give a header or a letter from that list, or a date such as 2019-05-31. To keep a mapping to one sheet, put \
+                the sheet's name before it, as in --map UT:thickness=D";
+    Error::new(table.sheet.place(), problem, mend)
+}
+
+/// One column, or those of a range such as `B:G`.
+fn find_all(table: &Table, name: &str) -> Option<Vec<usize>> {
+    if let Some(at) = find(table, name) {
+        return Some(vec![at]);
+    }
+    let (first, last) = name.split_once(':')?;
+    let end = |name: &str| find(table, name.trim()).map(|at| table.columns[at].index).or(column_index(name.trim()));
+    let range = end(first)?..=end(last)?;
+    let found: Vec<usize> = (0..table.columns.len()).filter(|&at| range.contains(&table.columns[at].index)).collect();
+    (!found.is_empty()).then_some(found)
+}
+
+/// A column by its header, or else by its letter.
+fn find(table: &Table, name: &str) -> Option<usize> {
+    let position = |test: &dyn Fn(&Column) -> bool| table.columns.iter().position(test);
+    let by_letter = column_index(name).and_then(|index| position(&|column| column.index == index));
+    let by_header = position(&|column| same_header(name, &column.text))
+        .or_else(|| position(&|column| same_header(name, column.own_text())));
     // A single capital is a letter even where a grid has the same for a header.
-    if by_header.is_some() && (by_letter.is_none() || name.len() > 1) {
-        return by_header;
-    }
-    let index = by_letter?;
-    let at = table.columns.partition_point(|column| column.index < index);
-    if table.columns.get(at).is_none_or(|column| column.index != index) {
-        table.columns.insert(at, Column { index, text: String::new(), own_text: name.into(), label: Label::default() });
-    }
-    Some(at)
+    if name.len() > 1 { by_header.or(by_letter) } else { by_letter.or(by_header) }
 }
 
 fn give_outright(context: &mut Context, role: Role, value: &str) -> Option<()> {
     let date = || dates::parse(value).map(FoundDate::given);
-    let length =
-        || Some((Measure::of(value), None)).filter(|found| matches!(found.0, Measure::Length(_) | Measure::Percent(_)));
+    let measure =
+        Some(Measure::of(value)).filter(|measure| matches!(measure, Measure::Length(_) | Measure::Percent(_)));
+    let stated = measure.map(|measure| Stated { measure, unit: None });
     match role {
         Role::Date => context.date = Some(date()?),
         Role::InService => context.in_service = Some(date()?),
-        Role::Nominal => context.nominal = Some(length()?),
-        Role::Minimum => context.minimum = Some(length()?),
+        Role::Nominal => context.nominal = Some(stated?),
+        Role::Minimum => context.minimum = Some(stated?),
+        Role::Allowance => context.allowance = Some(stated?),
         // A name needs its `=`, or a mistyped header would pass for one.
         Role::Component => context.component = Some((value.strip_prefix('=')?.into(), u8::MAX)),
         Role::Location => context.location = Some(value.strip_prefix('=')?.into()),

@@ -1,24 +1,52 @@
 //! Step 3, layout: which columns are readings, of which place, on which date, in which unit.
+//!
+//! A header proposes a role, and the column's cells must agree: `profile` tells what they are, `behaviour` how they
+//! stand to the readings, and `derivation` whether they follow from other columns. Whatever is left over is judged by
+//! what it could do to a life, in `leftovers`.
 
+mod behaviour;
+mod derivation;
 mod describe;
+mod leftovers;
+mod lowest;
 mod mapped;
-mod minimum;
 mod places;
-mod surveys;
+mod points;
+mod profile;
+mod readings;
+mod separation;
+mod table;
+mod tally;
+mod timing;
 mod unit;
+mod walls;
 
-use crate::cells::{Row, Sheet, column_letters};
+pub use behaviour::SAME_LENGTH;
+pub use places::{NamePart, SECTION};
+
+use crate::cells::{Sheet, Value};
 use crate::context::Context;
-use crate::dates::Written;
-use crate::header::{Block, Column};
+use crate::dates::{DateOrder, Written};
+use crate::header::{Block, Panel};
 use crate::mapping::Mapping;
-use crate::numbers::Measure;
+use crate::numbers::{Measure, wall_of_size};
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
 use remlife_units::Unit;
+use table::Table;
 
-/// Decisions that look at values look at this many rows.
-const SAMPLED_ROWS: usize = 20_000;
+/// What is known before a table is looked at.
+#[derive(Clone, Copy)]
+pub struct Given<'a> {
+    pub mapping: &'a Mapping,
+    /// For tables that state none.
+    pub unit: Option<Unit>,
+    pub order: Option<DateOrder>,
+    /// The job has no other sheet.
+    pub is_alone: bool,
+    /// The headers that other tables have needed to tell their places apart.
+    pub name_parts: &'a [NamePart],
+}
 
 /// Where a reading's date or age comes from.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,9 +55,19 @@ pub enum When {
     /// The header holds it.
     Date(Written),
     Age(f64),
-    /// The cells above the table, or the name of the sheet or file.
+    /// The column of ages, the cells above the table, or the name of the sheet or file.
     Context,
     EarlierContext,
+}
+
+/// In which rows a column's number is a reading.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Taken {
+    Always,
+    /// It sums up the other readings, and counts where it is thinner than all of them.
+    IfThinner,
+    /// It stands in for this column, which says the same thing better.
+    IfBlank(u32),
 }
 
 #[derive(Debug, Clone)]
@@ -37,137 +75,241 @@ pub struct ReadingColumn {
     pub column: u32,
     pub when: When,
     pub point: Option<String>,
-    /// In a table with a column for each location.
+    /// In a table with a column for each location or tube.
     pub location: Option<String>,
-    pub unit: Option<Unit>,
+    pub scale: Scale,
+    pub taken: Taken,
+}
+
+/// What the bare numbers of a column are in.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Scale {
+    /// The table's unit.
+    Common,
+    Own(Unit),
+    /// Shares of the nominal thickness, of which this number is the whole: 100, or 1.
+    Share(f64),
+    /// Its cells are sizes such as `159x6`.
+    Size,
+}
+
+/// A thickness as a cell gives it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Amount {
+    Millimetres(f64),
+    ShareOfNominal(f64),
+}
+
+impl Amount {
+    pub fn in_millimetres(self, nominal: Option<f64>) -> Option<f64> {
+        match self {
+            Self::Millimetres(length) => Some(length),
+            Self::ShareOfNominal(share) => nominal.map(|nominal| tidied(share * nominal)),
+        }
+    }
+}
+
+impl Scale {
+    pub fn of(unit: Option<Unit>) -> Self {
+        unit.map_or(Self::Common, Self::Own)
+    }
+
+    pub fn unit(self) -> Option<Unit> {
+        if let Self::Own(unit) = self { Some(unit) } else { None }
+    }
+
+    /// The size of its unit in mm, given that of the table's.
+    pub fn factor(self, common: f64) -> f64 {
+        self.unit().map_or(common, |unit| unit.factor)
+    }
+
+    pub fn amount(self, measure: Measure, common: f64) -> Option<Amount> {
+        match (measure, self) {
+            (Measure::Percent(percent), _) => Some(Amount::ShareOfNominal(percent / 100.0)),
+            (Measure::Number(number) | Measure::Annotated(number), Self::Share(whole)) => {
+                Some(Amount::ShareOfNominal(number / whole))
+            }
+            _ => measure.length(self.factor(common)).map(tidied).map(Amount::Millimetres),
+        }
+    }
+
+    pub fn of_cell(self, value: &Value, common: f64) -> Option<Amount> {
+        let wall = (self == Self::Size).then(|| wall_of_size(&value.text())).flatten();
+        self.amount(wall.unwrap_or(value.measure), common)
+    }
+}
+
+/// A column of nominals, minimums or allowances.
+#[derive(Debug, Clone, Copy)]
+pub struct WallColumn {
+    pub column: u32,
+    pub scale: Scale,
+}
+
+/// A column that may be the minimum. It is asked about unless another source gives one that is no smaller.
+#[derive(Debug, Clone)]
+pub struct PossibleMinimum {
+    pub question: Error,
+    /// Its greatest value, in mm.
+    pub greatest: f64,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Layout {
     pub component: Vec<u32>,
     pub location: Vec<u32>,
-    pub point: Option<u32>,
+    pub point: Vec<u32>,
+    /// Of a panel. It is part of each location's name.
+    pub title: Option<String>,
+    pub standing: Standing,
+    /// The median of the rows' thinnest readings, in mm.
+    pub typical_wall: f64,
+    /// Empty for a register, which gives only design data.
     pub readings: Vec<ReadingColumn>,
+    /// Each column of readings is a location.
+    pub has_locations_across: bool,
     /// The readings are losses from nominal.
     pub are_losses: bool,
     /// With its unit's size in years.
     pub age: Option<(u32, f64)>,
-    pub nominal: Option<(u32, Option<Unit>)>,
+    /// Beside a column of years; with whether it numbers quarters.
+    pub month: Option<(u32, bool)>,
+    pub day: Option<u32>,
+    pub nominal: Option<WallColumn>,
     /// Where there are several, the greatest counts.
-    pub minimum: Vec<(u32, Option<Unit>)>,
+    pub minimum: Vec<WallColumn>,
+    /// Where there are several, the least counts.
+    pub allowance: Vec<WallColumn>,
     pub in_service: Option<u32>,
     pub event: Option<u32>,
+    /// Columns of words that may say that a row is void, holed or replaced.
     pub remarks: Vec<u32>,
     pub unit_column: Option<u32>,
     /// Of the columns that state none.
     pub unit: Option<Unit>,
+    /// Every column with its header.
+    pub headers: Vec<(u32, String)>,
+    /// Why columns are not used, where there is more to say than that nothing speaks for them.
+    pub excused: Vec<(u32, &'static str)>,
+    /// Columns whose cells belie their headers.
+    pub doubted: Vec<u32>,
+    pub possible_minimums: Vec<PossibleMinimum>,
+    /// The columns that were added to the names because rows were otherwise alike.
+    pub name_parts: Vec<NamePart>,
     pub notices: Vec<Notice>,
 }
 
-/// Why a table has no layout.
-pub enum Refusal {
+impl Layout {
+    pub fn is_register(&self) -> bool {
+        self.readings.is_empty()
+    }
+
+    pub fn date_columns(&self) -> impl Iterator<Item = u32> + Clone {
+        self.readings
+            .iter()
+            .filter_map(|reading| if let When::Column(column) = reading.when { Some(column) } else { None })
+    }
+
+    pub fn wall_columns(&self) -> impl Iterator<Item = &WallColumn> + Clone {
+        self.nominal.iter().chain(&self.minimum).chain(&self.allowance)
+    }
+
+    pub fn name_columns(&self) -> impl Iterator<Item = u32> + Clone {
+        self.component.iter().chain(&self.location).chain(&self.point).copied()
+    }
+
+    /// The columns that make a row one of data.
+    pub fn data_columns(&self) -> Vec<u32> {
+        if self.is_register() {
+            self.wall_columns().map(|wall| wall.column).chain(self.in_service).collect()
+        } else {
+            self.readings.iter().map(|reading| reading.column).collect()
+        }
+    }
+
+    fn is_free(&self, column: u32) -> bool {
+        self.use_of(column).is_none() && self.excused.iter().all(|excused| excused.0 != column)
+    }
+}
+
+/// How much it matters that a table cannot be read.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
     /// It is something else than a survey. That stops the run only if the file holds no survey at all.
-    NoReadings(Error),
-    /// It is a survey, and cannot be read safely.
-    Unclear(Error),
+    #[default]
+    Aside,
+    /// It names locations and has no date of its own. It stops the run unless the file has dated surveys.
+    Undated,
+    Survey,
 }
 
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        Self::Unclear(error)
-    }
-}
-
-/// A table while its layout is worked out.
-pub struct Table<'a> {
-    sheet: &'a Sheet,
-    block: &'a Block,
-    columns: Vec<Column>,
-    /// Dates that a mapping gives to columns.
-    mapped_dates: Vec<(u32, When)>,
-    /// The roles that a mapping has settled.
-    mapped: Vec<Role>,
-}
-
-impl<'a> Table<'a> {
-    fn rows(&self) -> impl Iterator<Item = Row<'a>> + Clone + use<'a> {
-        self.sheet.rows(self.block.rows.clone()).take(SAMPLED_ROWS)
-    }
-
-    /// The columns of a role, the best ranked first.
-    fn with_role(&self, role: Role) -> Vec<&Column> {
-        let mut found: Vec<&Column> = self.columns.iter().filter(|column| column.label.role() == Some(role)).collect();
-        found.sort_by_key(|column| std::cmp::Reverse(column.label.rank()));
-        found
-    }
-
-    fn lengths(&self, column: &Column) -> impl Iterator<Item = f64> + Clone + use<'a> {
-        let index = column.index;
-        self.rows().filter_map(move |row| row.get(index)?.measure.length(1.0))
-    }
-
-    fn holds_numbers(&self, column: &Column) -> bool {
-        self.lengths(column).next().is_some()
-    }
-
-    fn is_filled(&self, column: &Column) -> bool {
-        self.sheet.rows(self.block.rows.clone()).any(|row| row.id(column.index).is_some())
-    }
-
-    fn place(&self, column: &Column) -> String {
-        self.sheet.place_of(self.sheet.row(self.block.header.end - 1).index(), column.index)
-    }
-
-    fn headers(&self) -> String {
-        let named = |column: &Column| format!("{} \"{}\"", column_letters(column.index), column.text);
-        self.columns.iter().take(60).map(named).collect::<Vec<_>>().join(", ")
-    }
-
-    fn missing(&self, what: &str, usual: &str, key: &str) -> Error {
-        let problem = format!("no column of {what} was found among {}", self.headers());
-        Error::new(self.sheet.place(), problem, format!("head one \"{usual}\", or name it with --map {key}=COLUMN"))
-    }
+/// Why a table has no layout.
+#[derive(Debug, Clone)]
+pub struct Refusal {
+    pub error: Error,
+    pub standing: Standing,
 }
 
 /// Works out a table's layout. Values that the mapping gives outright go into the context.
 pub fn detect(
     sheet: &Sheet,
     block: &Block,
+    panel: &Panel,
     context: &mut Context,
-    mapping: &Mapping,
-    unit: Option<Unit>,
+    given: Given,
 ) -> Result<Layout, Refusal> {
-    let mut table =
-        Table { sheet, block, columns: block.columns.clone(), mapped_dates: Vec::new(), mapped: Vec::new() };
-    mapped::apply(&mut table, mapping, context)?;
-    let mut layout = Layout::default();
-    surveys::find_readings(&table, context, &mut layout)?;
-    places::find(&table, context, &mut layout)?;
-    minimum::settle(&table, context, &mut layout)?;
-    surveys::name_points(&table, &mut layout);
+    let mut table = Table::new(sheet, block, panel, given);
+    let mapped = mapped::apply(&mut table, context);
+    let standing = standing(&table, context);
+    let refuse = |error| Refusal { error, standing };
+    let set_aside = |error| Refusal { error, standing: Standing::Aside };
+    mapped.map_err(refuse)?;
+    tally::refuse(&table).map_err(set_aside)?;
 
-    let first = |role| table.with_role(role).into_iter().find(|column| table.is_filled(column));
-    let taken = |column: &&Column| layout.readings.iter().any(|reading| reading.column == column.index);
-    let holds_lengths = |column: &&Column| table.holds_numbers(column) && !taken(column);
-    layout.nominal =
-        table.with_role(Role::Nominal).into_iter().find(holds_lengths).map(|c| (c.index, c.label.length_unit()));
-    layout.in_service = first(Role::InService).map(|column| column.index);
-    layout.event = first(Role::Event).map(|column| column.index);
-    layout.remarks = table.with_role(Role::Remark).iter().map(|column| column.index).collect();
-    if layout.are_losses && layout.nominal.is_none() && context.nominal.is_none() {
-        return Err(Refusal::NoReadings(table.missing(
-            "thickness, or of nominal thickness to take the losses from,",
-            "nominal_mm",
-            "nominal",
-        )));
-    }
-    unit::settle(&table, context, (mapping, unit), &mut layout)?;
+    let mut layout = Layout { title: panel.title.clone(), standing, ..Layout::default() };
+    layout.headers = table.columns.iter().map(|column| (column.index, column.text.clone())).collect();
+    timing::find_parts(&table, &mut layout);
+    let columns = readings::choose(&table, context, &mut layout)
+        .map_err(|error| if error.question.is_some() { refuse(error) } else { set_aside(error) })?;
+    // A register that cannot be read would leave its places with too small a minimum, or none.
+    let standing = if columns.is_empty() && standing > Standing::Aside { Standing::Survey } else { standing };
+    let refuse = |error| Refusal { error, standing };
+    timing::date_readings(&table, context, &columns, &mut layout).map_err(refuse)?;
+    unit::settle(&table, context, &mut layout).map_err(refuse)?;
+    table.unit = layout.unit.map_or(table.unit, |unit| unit.factor);
+    settle_the_rest(&table, context, &mut layout).map_err(refuse)?;
     Ok(layout)
 }
 
-/// A nominal or minimum from a cell or from the context, in mm. `unit` is the table's.
-pub fn length((measure, own): (Measure, Option<Unit>), unit: f64) -> Option<f64> {
-    measure.length(own.map_or(unit, |own| own.factor)).filter(|&length| length > 0.0).map(tidied)
+fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) -> Result<(), Error> {
+    let first = |role| table.with_role(role).into_iter().find(|column| column.profile.filled > 0);
+    layout.in_service = first(Role::InService).map(|column| column.index);
+    layout.event = first(Role::Event).map(|column| column.index);
+    places::find(table, context, layout)?;
+    walls::find_nominal(table, layout);
+    readings::verify(table, context, layout)?;
+    walls::find_limits(table, context, layout)?;
+    leftovers::settle(table, context, layout)?;
+    walls::demand_nominal(table, context, layout)?;
+    points::name(table, layout);
+    layout.typical_wall = behaviour::Walls::of(table, layout).typical;
+    Ok(())
+}
+
+fn standing(table: &Table, context: &Context) -> Standing {
+    let names_locations = table.columns.iter().any(|column| match column.label.role() {
+        Some(Role::Location) => column.label.rank() >= 2,
+        role => role == Some(Role::Point),
+    });
+    let has_readings =
+        !table.with_role(Role::Thickness).is_empty() || table.columns.iter().any(|c| c.label.is_survey());
+    let has_design_data = table.columns.iter().any(|column| column.label.role().is_some_and(Role::is_design_data));
+    match (timing::has_own_time(table, context), names_locations) {
+        _ if context.is_side_sheet && !names_locations => Standing::Aside,
+        (true, _) if names_locations || has_readings || has_design_data => Standing::Survey,
+        (false, true) => Standing::Undated,
+        _ => Standing::Aside,
+    }
 }
 
 /// Undoes the last bits of a conversion, so that a wall is the same in any unit.

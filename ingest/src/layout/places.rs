@@ -1,135 +1,356 @@
 //! Finds the columns that name the component, the location and the point.
+//!
+//! The headers give a first name. Then, as long as rows share a name and differ, the column that tells them apart is
+//! added to it.
 
-use super::{Layout, Refusal, Table, When};
+use super::Layout;
+use super::behaviour::{Behaviour, Walls, groups, split};
+use super::separation::Histories;
+use super::table::{Column, Table};
+use crate::Error;
 use crate::context::Context;
-use crate::header::Column;
+use crate::mapping::same_header;
 use crate::vocabulary::Role;
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-pub fn find(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Refusal> {
-    let is_reading = |index: u32| {
-        layout.readings.iter().any(|reading| reading.column == index || reading.when == When::Column(index))
-    };
-    let filled = |role| -> Vec<&Column> {
-        let usable =
-            |column: &&Column| table.is_filled(column) && !is_reading(column.index) && !holds_units(table, column);
-        table.with_role(role).into_iter().filter(usable).collect()
-    };
-    let indices = |columns: &[&Column]| columns.iter().map(|column| column.index).collect::<Vec<u32>>();
-    let (mut components, mut locations, mut points) =
-        (filled(Role::Component), filled(Role::Location), filled(Role::Point));
-    // "Point" names the location unless something more than a description does.
-    if locations.first().is_none_or(|first| first.label.rank() == 1 && distinct(table, first.index) <= 1)
-        && !points.is_empty()
-    {
-        locations.insert(0, points.remove(0));
-    }
-    let date: Vec<u32> = layout
-        .readings
-        .iter()
-        .take(1)
-        .filter_map(|r| if let When::Column(date) = r.when { Some(date) } else { None })
-        .chain(layout.age.map(|age| age.0))
-        .collect();
-    let across = layout.readings[0].location.is_some();
-    let mut location = indices(
-        &locations[..if table.mapped.contains(&Role::Location) { locations.len() } else { locations.len().min(1) }],
-    );
-    if location.is_empty() && !across && !table.mapped.contains(&Role::Location) {
-        let unnamed = unnamed_column(table, layout.readings[0].column, &is_reading);
-        let stand_in =
-            unnamed.or_else(|| components.iter().map(|c| c.index).max_by_key(|&index| distinct(table, index)));
-        components.retain(|column| Some(column.index) != stand_in);
-        location.extend(stand_in);
-        let key = [&indices(&components)[..], &location, &date].concat();
-        let is_one_place = !date.is_empty() || context.location.is_some();
-        if (unnamed.is_none() && repeats(table, &key, layout) && context.location.is_none())
-            || (location.is_empty() && !is_one_place)
-        {
-            let error = table.missing("locations", "location", "location");
-            return Err(if date.is_empty() { Refusal::NoReadings(error) } else { Refusal::Unclear(error) });
-        }
-    }
+/// Stands for a column where the titles between a table's rows name its sections.
+pub const SECTION: u32 = u32::MAX;
 
-    let mut component = indices(
-        &components[..if table.mapped.contains(&Role::Component) { components.len() } else { components.len().min(1) }],
-    );
-    // One name under two parents is two places.
-    for other in components.iter().skip(component.len()) {
-        let key = [&component[..], &location, if other.label.rank() > 2 { &[] } else { &date }].concat();
-        if tells_apart(table, &key, other.index) {
-            component.push(other.index);
-        }
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Level {
+    Component,
+    Location,
+    Point,
+}
+
+/// A header that one table has needed in its names. Every table with that header must use it, or the surveys of one
+/// place would not meet.
+#[derive(Debug, Clone, PartialEq)]
+pub struct NamePart {
+    header: String,
+    level: Level,
+}
+
+impl NamePart {
+    pub fn is_headed(&self, header: &str) -> bool {
+        !header.is_empty() && same_header(&self.header, header)
     }
-    layout.point = points.first().map(|column| column.index);
-    for other in locations.iter().skip(location.len()) {
-        let key = [&component[..], &location, &date, layout.point.as_slice()].concat();
-        let is_parent = component.is_empty() && !table.mapped.contains(&Role::Component) && other.label.rank() == 3;
-        if tells_apart(table, &key, other.index) {
-            match other.label.rank() {
-                _ if is_parent => component.push(other.index),
-                2 if layout.point.is_none() => layout.point = Some(other.index),
-                _ => location.push(other.index),
-            }
-        }
+}
+
+pub fn find(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
+    let naming = Naming { table, walls: Walls::of(table, layout) };
+    naming.by_headers(layout);
+    let is_unnamed =
+        layout.location.is_empty() && !layout.has_locations_across && !table.mapped.contains(&Role::Location);
+    if is_unnamed {
+        naming.by_values(layout);
     }
-    component.sort_unstable();
-    location.sort_unstable();
-    (layout.component, layout.location) = (component, location);
+    naming.lift_points(layout);
+    for part in table.given.name_parts {
+        let column = table.columns.iter().find(|c| part.is_headed(&c.text) && layout.is_free(c.index) && !c.is_mapped);
+        column.into_iter().for_each(|column| level_of(layout, part.level).push(column.index));
+    }
+    while let Some(column) = naming.separator(layout)? {
+        let Some(level) = naming.level_for(layout, column) else { break };
+        naming.add(layout, column, level);
+    }
+    if is_unnamed && layout.location.is_empty() {
+        naming.without_locations(context, layout)?;
+    }
+    // The titles of sections come first, and then the columns from left to right.
+    layout.component.sort_by_key(|&column| column.wrapping_add(1));
+    layout.location.sort_by_key(|&column| column.wrapping_add(1));
     Ok(())
 }
 
-/// "Unit" may be a part of the plant, or say mm.
-pub fn holds_units(table: &Table, column: &Column) -> bool {
-    let mut values = table.rows().filter_map(|row| row.get(column.index)).take(50).peekable();
-    values.peek().is_some() && values.all(|value| value.label().bare && value.label().length_unit().is_some())
+fn level_of(layout: &mut Layout, level: Level) -> &mut Vec<u32> {
+    match level {
+        Level::Component => &mut layout.component,
+        Level::Location => &mut layout.location,
+        Level::Point => &mut layout.point,
+    }
 }
 
-/// A column left of the readings whose header says nothing: text if there is any, else the first.
-fn unnamed_column(table: &Table, first_reading: u32, is_reading: &dyn Fn(u32) -> bool) -> Option<u32> {
-    let has_role =
-        |index: u32| table.columns.iter().any(|column| column.index == index && column.label.role().is_some());
-    let mut free =
-        (0..first_reading).filter(|&index| !has_role(index) && !is_reading(index) && distinct(table, index) > 0);
-    let is_text = |index: &u32| {
-        table.rows().filter_map(|row| row.get(*index)).take(20).any(|value| value.measure.plain().is_none())
-    };
-    // A running number names no place where every place has many rows.
-    let has_date_column =
-        table.columns.iter().any(|column| matches!(column.label.role(), Some(Role::Date | Role::Age)));
-    let names_places = |index: &u32| !has_date_column || distinct(table, *index) < table.rows().count();
-    free.clone().filter(is_text).max_by_key(|&index| distinct(table, index)).or_else(|| free.find(names_places))
+struct Naming<'n> {
+    table: &'n Table<'n>,
+    walls: Walls,
 }
 
-fn distinct(table: &Table, column: u32) -> usize {
-    table.rows().filter_map(|row| row.id(column)).collect::<HashSet<_>>().len()
+/// What a column would do for the names.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Effect {
+    /// Its header says that it is a name, and it tells rows apart.
+    Names,
+    /// It tells rows apart as a name would.
+    Separates,
+    /// It tells them apart, and may be a name, a date or a mere number.
+    Unclear,
 }
 
-/// Each row with the values of `columns`, a blank standing for the value above it.
-pub fn keyed<'a>(table: &Table<'a>, columns: &[u32]) -> Vec<(Vec<u32>, crate::cells::Row<'a>)> {
-    let mut key = vec![u32::MAX; columns.len()];
-    let rows = table.rows().filter(|row| row.cells.len() > 1);
-    rows.map(|row| {
-        key.iter_mut().zip(columns).for_each(|(part, &column)| *part = row.id(column).unwrap_or(*part));
-        (key.clone(), row)
-    })
-    .collect()
+impl<'n> Naming<'n> {
+    fn named(&self, layout: &Layout, role: Role) -> Vec<&'n Column> {
+        let is_usable = |column: &&Column| column.profile.filled > 0 && layout.is_free(column.index);
+        self.table.with_role(role).into_iter().filter(is_usable).collect()
+    }
+
+    /// The best header of each level, and every column that a mapping names.
+    fn by_headers(&self, layout: &mut Layout) {
+        for (role, level) in
+            [(Role::Component, Level::Component), (Role::Location, Level::Location), (Role::Point, Level::Point)]
+        {
+            let (mapped, detected): (Vec<&Column>, Vec<&Column>) =
+                self.named(layout, role).into_iter().partition(|c| c.is_mapped);
+            let best = detected.into_iter().find(|column| !self.is_like_readings(column));
+            level_of(layout, level).extend(best.into_iter().chain(mapped).map(|column| column.index));
+        }
+        // "Point" names the location unless something more than a description does.
+        let says_little =
+            |&index: &u32| self.table.column(index).label.rank() == 1 && self.table.column(index).profile.distinct <= 1;
+        if layout.location.iter().all(says_little) && !layout.point.is_empty() && !layout.has_locations_across {
+            layout.location = vec![layout.point.remove(0)];
+        }
+    }
+
+    /// Numbers with decimals in the range of the walls, or any that follow them.
+    fn is_like_readings(&self, column: &Column) -> bool {
+        let one_place = vec![0; self.walls.times.len()];
+        let is_first = column.index == self.table.columns[0].index;
+        let behaviour =
+            column.profile.is_mostly_numbers().then(|| Behaviour::of(self.table, column, &self.walls, &one_place));
+        behaviour.flatten().is_some_and(|behaviour| {
+            let is_named = column.role().is_some_and(Role::names_a_place) && column.label.is_whole();
+            let is_measured = column.profile.with_decimals > 0 && behaviour.in_range >= 0.5 && !is_first;
+            !is_named && (is_measured || (behaviour.near >= 0.9 && behaviour.ratio >= 0.8 && behaviour.rows > 1))
+        })
+    }
+
+    /// The free columns whose headers do not rule out a name.
+    fn candidates(&self, layout: &Layout) -> Vec<&'n Column> {
+        let could_be = |column: &&Column| {
+            let by_header = match column.role() {
+                None => !column.label.percent,
+                Some(Role::Other) => !column.profile.is_mostly_numbers() && !column.profile.holds_dates(),
+                Some(role) => role.names_a_place(),
+            };
+            let is_usable = column.profile.filled > 0 && !column.is_mapped && !column.profile.holds_units();
+            by_header && is_usable && layout.is_free(column.index) && !self.is_like_readings(column)
+        };
+        self.table.columns.iter().filter(could_be).collect()
+    }
+
+    /// Where no header names the locations: a column left of the readings whose values come again with each survey.
+    fn by_values(&self, layout: &mut Layout) {
+        let first_data = layout.data_columns().into_iter().min().unwrap_or(u32::MAX);
+        let components = groups(self.table, layout.component.iter().copied());
+        let before = Histories::of(&self.walls, &components);
+        let fitness = |column: &&Column| {
+            let after = Histories::of(&self.walls, &split(&components, &self.table.names(column.index)));
+            let recurs = after.has_history() || !before.has_history();
+            let tells_apart = after.clashes < before.clashes
+                || after.places == 1
+                || before.is_untangled_by(&after)
+                || !before.has_history();
+            let is_name = column.role().is_none() && !column.profile.holds_dates() && column.index < first_data;
+            let is_text = !column.profile.is_mostly_numbers();
+            (is_name && recurs && tells_apart).then_some((after.places > before.places, is_text, after.places))
+        };
+        let candidates = self.candidates(layout).into_iter().rev();
+        let best = candidates.filter_map(|column| Some((fitness(&column)?, column.index))).max_by_key(|found| found.0);
+        layout.location.extend(best.map(|found| found.1));
+    }
+
+    /// Under "Location" may stand the kind of fitting, while the points are numbered through the whole line.
+    fn lift_points(&self, layout: &mut Layout) {
+        let Some(&point) = layout.point.first().filter(|&&point| !self.table.column(point).is_mapped) else { return };
+        let locations = groups(self.table, layout.component.iter().chain(&layout.location).copied());
+        let runs = locations.chunk_by(|a, b| a == b).count();
+        let points = groups(self.table, layout.component.iter().copied().chain([point]));
+        let times: HashSet<i64> = self.walls.times.iter().copied().collect();
+        let is_scattered = runs > count(&locations) * times.len();
+        if is_scattered
+            && self.is_numbered_through(layout, point)
+            && count(&points) > count(&locations)
+            && self.table.column(point).profile.is_mostly_numbers()
+        {
+            layout.location.push(layout.point.remove(0));
+        }
+    }
+
+    /// Whether no value of a column comes under two locations of one component.
+    fn is_numbered_through(&self, layout: &Layout, column: u32) -> bool {
+        let alone = groups(self.table, layout.component.iter().copied().chain([column]));
+        let with_locations =
+            layout.location.iter().fold(alone.clone(), |groups, &own| split(&groups, &self.table.names(own)));
+        count(&alone) == count(&with_locations)
+    }
+
+    /// The column that best tells apart the rows which share a name.
+    fn separator(&self, layout: &Layout) -> Result<Option<u32>, Error> {
+        let candidates = self.candidates(layout);
+        let has_sections =
+            !layout.name_columns().any(|column| column == SECTION) && count_names(&self.table.names(SECTION)) > 1;
+        if candidates.is_empty() && !has_sections {
+            return Ok(None);
+        }
+        let places = groups(self.table, layout.name_columns());
+        let before = Histories::of(&self.walls, &places);
+        let after = |column: u32| Histories::of(&self.walls, &split(&places, &self.table.names(column)));
+        let rated = |column: &&'n Column| {
+            let after = after(column.index);
+            let effect = self.effect(layout, column, &before, &after)?;
+            Some((effect, column.profile.is_unique_to_rows(), after.clashes, after.places, column.index))
+        };
+        let of_sections = has_sections.then(|| after(SECTION)).filter(|after| after.clashes < before.clashes);
+        let of_sections = of_sections.map(|after| (Effect::Separates, false, after.clashes, after.places, SECTION));
+        match candidates.iter().filter_map(rated).chain(of_sections).min() {
+            Some((Effect::Unclear, .., column)) => Err(self.question(layout, self.table.column(column))),
+            best => Ok(best.map(|(.., column)| column)),
+        }
+    }
+
+    fn effect(&self, layout: &Layout, column: &Column, before: &Histories, after: &Histories) -> Option<Effect> {
+        let ends_clashes = after.clashes < before.clashes;
+        let profile = &column.profile;
+        if let Some(role) = column.role().filter(|role| role.names_a_place()) {
+            // One name under two lines or two vessels is two places, whenever they were measured.
+            let is_parent = role == Role::Component && column.label.rank() > 2 && after.places > before.places;
+            return (ends_clashes || is_parent || before.is_untangled_by(after)).then_some(Effect::Names);
+        }
+        if before.is_clean() {
+            return None;
+        }
+        if profile.holds_dates() {
+            return (2 * after.clashes < before.clashes).then_some(Effect::Unclear);
+        }
+        let is_given_once =
+            self.table.sample().next().is_some_and(|row| row.id(column.index).is_some()) && after.clashes == 0;
+        if 10 * profile.filled < 9 * before.rows && !is_given_once {
+            return None;
+        }
+        if before.is_untangled_by(after)
+            && !profile.is_unique_to_rows()
+            && (after.has_history() || !profile.is_mostly_numbers())
+        {
+            return Some(Effect::Separates);
+        }
+        if !ends_clashes {
+            return None;
+        }
+        let is_doubtful = before.disagreements > 0 && column.role().is_none();
+        if before.has_history() {
+            return match (before.recurs_in(after), before.adds_histories(after)) {
+                (true, true) => Some(Effect::Separates),
+                (true, false) => is_doubtful.then_some(Effect::Unclear),
+                (false, _) => None,
+            };
+        }
+        // With one survey, nothing can be seen to come again. A few clashes are repeats, and many are not.
+        let has_surveys_across = layout.readings.iter().any(|reading| reading.when != layout.readings[0].when);
+        match profile.is_unique_to_rows() && !has_surveys_across {
+            _ if 10 * before.clashes < before.rows => None,
+            true if layout.location.is_empty() => Some(Effect::Separates),
+            true => (is_doubtful && 2 * before.disagreements >= before.clashes).then_some(Effect::Unclear),
+            false if !has_surveys_across && self.counts_time(layout, column) => Some(Effect::Unclear),
+            false => Some(Effect::Separates),
+        }
+    }
+
+    /// Whether the walls of each place fall as the column's number rises, as they would with an age.
+    fn counts_time(&self, layout: &Layout, column: &Column) -> bool {
+        let places = groups(self.table, layout.name_columns());
+        let number = |id: Option<u32>| {
+            self.table.sheet.value(id?).label().number.map(f64::from).or(self.table.sheet.value(id?).measure.plain())
+        };
+        let rows = places.into_iter().zip(self.table.names(column.index)).zip(&self.walls.thinnest);
+        let mut rows: Vec<(u32, f64, f64)> =
+            rows.filter_map(|((place, id), wall)| Some((place, number(id)?, (*wall)?))).collect();
+        rows.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let steps = rows.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
+        let falls = steps.clone().filter(|pair| pair[1].2 < pair[0].2).count();
+        falls >= 3 && 10 * falls >= 8 * steps.count()
+    }
+
+    fn question(&self, layout: &Layout, column: &Column) -> Error {
+        let mut asking = self.table.asking(column);
+        if column.profile.holds_dates() || column.profile.holds_years() {
+            asking = asking.as_only("the readings were taken on these dates", "date");
+        } else if column.profile.is_mostly_numbers() && layout.date_columns().next().is_none() {
+            asking = asking.as_only("it is the age of the metal in years", "age");
+        }
+        let asking = asking.as_another("it is part of the name of the place", "location").or_ignored();
+        asking.ask("Some rows have the same location and date, and differ in this column. They may be different places or surveys")
+    }
+
+    /// `None` if mappings have settled every level.
+    fn level_for(&self, layout: &Layout, index: u32) -> Option<Level> {
+        let column = (index != SECTION).then(|| self.table.column(index));
+        let leads = index == SECTION || layout.component.iter().chain(&layout.location).all(|&other| index < other);
+        let wanted = match column.and_then(|column| column.label.meaning) {
+            Some(meaning) if meaning.role == Role::Component => Level::Component,
+            Some(meaning) if meaning.role == Role::Point => Level::Point,
+            Some(meaning) if meaning.role == Role::Location => match meaning.rank {
+                3 if layout.component.is_empty() => Level::Component,
+                2 if layout.point.is_empty() && !self.is_numbered_through(layout, index) => Level::Point,
+                _ => Level::Location,
+            },
+            _ if leads && !layout.location.is_empty() => Level::Component,
+            _ => Level::Location,
+        };
+        let is_open = |role| !self.table.mapped.contains(&role);
+        let levels =
+            [(Level::Component, Role::Component), (Level::Location, Role::Location), (Level::Point, Role::Point)];
+        levels.into_iter().skip_while(|level| level.0 != wanted).find(|level| is_open(level.1)).map(|level| level.0)
+    }
+
+    fn add(&self, layout: &mut Layout, index: u32, level: Level) {
+        level_of(layout, level).push(index);
+        if index == SECTION {
+            return;
+        }
+        let column = self.table.column(index);
+        layout.name_parts.push(NamePart { header: column.text.clone(), level });
+        if !column.role().is_some_and(Role::names_a_place) {
+            let message = format!(
+                "{} is taken as part of each place's name, because rows that differ in it have the same name otherwise. If \
+                 they are repeats, add --map ignore={}",
+                column.title(),
+                crate::cells::column_letters(index)
+            );
+            layout.notices.push(self.table.notice("column-assumed", column, message));
+        }
+    }
+
+    /// Each component is a location, or the whole table is one; unless that makes many rows repeats of each other.
+    fn without_locations(&self, context: &Context, layout: &mut Layout) -> Result<(), Error> {
+        let has_clashes = Histories::of(&self.walls, &groups(self.table, layout.name_columns())).clashes > 0;
+        if layout.is_register() && !layout.component.is_empty() {
+            return Ok(());
+        }
+        let distinct = |&&index: &&u32| if index == SECTION { 0 } else { self.table.column(index).profile.distinct };
+        let stand_in = layout.component.iter().max_by_key(distinct).copied().filter(|_| context.location.is_none());
+        layout.component.retain(|&index| Some(index) != stand_in);
+        layout.location.extend(stand_in);
+        let is_one_place = context.location.is_some() || layout.date_columns().next().is_some() || layout.age.is_some();
+        if (!has_clashes || context.location.is_some()) && (stand_in.is_some() || is_one_place) {
+            return Ok(());
+        }
+        let is_open = |column: &&Column| {
+            layout.is_free(column.index) && !column.is_mapped && column.role().is_none() && column.profile.distinct > 1
+        };
+        let doubt = "No header says which column names the locations, and rows would be taken for repeats of one place";
+        match self.table.columns.iter().find(is_open) {
+            Some(column) => {
+                Err(self.table.asking(column).as_only("it names the locations", "location").or_ignored().ask(doubt))
+            }
+            None => Err(self.table.missing("locations", "Location", "location")),
+        }
+    }
 }
 
-/// Whether rows that agree in `key` differ in `column`.
-fn tells_apart(table: &Table, key: &[u32], column: u32) -> bool {
-    let mut seen = HashMap::default();
-    keyed(table, &[key, &[column]].concat()).into_iter().any(|(mut key, _)| {
-        let value = key.pop();
-        *seen.entry(key).or_insert(value) != value
-    })
+fn count(groups: &[u32]) -> usize {
+    groups.iter().max().map_or(0, |&last| last as usize + 1)
 }
 
-/// Whether two rows with readings agree in `key`.
-pub fn repeats(table: &Table, key: &[u32], layout: &Layout) -> bool {
-    let mut seen = HashSet::default();
-    let measured = |row: &crate::cells::Row| {
-        row.get(layout.readings[0].column).is_some_and(|value| value.measure.length(1.0).is_some())
-    };
-    keyed(table, key).into_iter().filter(|keyed| measured(&keyed.1)).any(|(key, _)| !seen.insert(key))
+fn count_names(names: &[Option<u32>]) -> usize {
+    names.iter().collect::<HashSet<_>>().len()
 }

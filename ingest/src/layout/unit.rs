@@ -1,96 +1,113 @@
 //! Settles the unit of the columns that state none.
 
-use super::places::holds_units;
-use super::{Layout, Table};
+use super::table::{Column, Table, median};
+use super::{Layout, Scale};
 use crate::context::Context;
-use crate::mapping::Mapping;
 use crate::numbers::Measure;
+use crate::question::Asking;
 use crate::vocabulary::Role;
+use crate::words::is_ideograph;
 use crate::{Error, Notice};
 use remlife_units::{Dimension, Unit};
+use std::ops::RangeInclusive;
 
-pub fn settle(
-    table: &Table,
-    context: &Context,
-    (mapping, given): (&Mapping, Option<Unit>),
-    layout: &mut Layout,
-) -> Result<(), Error> {
-    if let Some(symbol) = &mapping.unit {
-        let unknown = || {
-            Error::new(
-                table.sheet.place(),
-                format!("the mapping's unit \"{symbol}\" is not a length"),
-                "use mm, cm, in or mils",
-            )
-        };
-        layout.unit = Some(Unit::find(symbol).filter(|unit| unit.dimension == Dimension::Length).ok_or_else(unknown)?);
-        layout.readings.iter_mut().for_each(|reading| reading.unit = None);
+/// Typical readings that are too thick for inches and too thin for mils.
+const ONLY_MILLIMETRES: RangeInclusive<f64> = 2.5..=60.0;
+
+pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
+    if let Some(symbol) = &table.given.mapping.unit {
+        let problem = format!("the mapping's unit \"{symbol}\" is not a length");
+        let unit = Unit::find(symbol).filter(|unit| unit.dimension == Dimension::Length);
+        layout.unit = Some(unit.ok_or_else(|| Error::new(table.sheet.place(), problem, "use mm, cm, in or mils"))?);
+        layout
+            .readings
+            .iter_mut()
+            .filter(|r| r.scale.unit().is_some())
+            .for_each(|reading| reading.scale = Scale::Common);
         return Ok(());
     }
-    let could_hold_units = |role| matches!(role, None | Some(Role::Unit | Role::Component));
-    layout.unit_column =
-        table.columns.iter().find(|c| could_hold_units(c.label.role()) && holds_units(table, c)).map(|c| c.index);
-    let cells =
-        || table.rows().flat_map(|row| layout.readings.iter().filter_map(move |reading| row.get(reading.column)));
-    let in_cells = || {
-        cells()
-            .find(|value| matches!(value.measure, Measure::Length(_)))
-            .and_then(|value| Unit::find(value.text().trim_start_matches(|c: char| !c.is_alphabetic() && c != '"')))
+    let walls = wall_columns(table, layout);
+    let holds_units = |column: &&Column| {
+        column.profile.holds_units() && !column.is_mapped && column.role().is_none_or(|role| role != Role::Other)
     };
-    let in_column = || table.rows().find_map(|row| row.get(layout.unit_column?)?.label().length_unit());
-    layout.unit = layout.readings.iter().find_map(|reading| reading.unit).or_else(in_column).or(context.unit).or(given);
-    let mut numbers: Vec<f64> =
-        cells().filter_map(|value| value.measure.plain()).filter(|&number| number > 0.0).collect();
-    if layout.unit.is_some() || numbers.is_empty() {
-        layout.unit = layout.unit.or_else(in_cells);
+    // Where several columns have units beside them, the readings' own is the next to their right.
+    let after_readings = |column: &&Column| walls.first().map(|first| column.index.wrapping_sub(first.index));
+    layout.unit_column = table.columns.iter().filter(holds_units).min_by_key(after_readings).map(|column| column.index);
+    let in_header = walls.iter().find_map(|column| column.label.length_unit());
+    let in_column = || table.cells(layout.unit_column?).find_map(|value| value.label().length_unit());
+    layout.unit = in_header.or_else(in_column).or(context.unit).or(table.given.unit);
+    if layout.unit.is_some() {
         return Ok(());
     }
-    let nominals = layout
-        .nominal
-        .iter()
-        .flat_map(|&(column, _)| table.rows().filter_map(move |row| row.get(column)?.measure.plain()));
-    if layout.are_losses {
-        numbers = nominals.clone().chain(numbers.first().copied()).collect();
-    }
-    numbers.sort_by(f64::total_cmp);
-    let typical = numbers[numbers.len() / 2];
-    let thousandths = numbers.iter().any(|number| ((number * 100.0).round() - number * 100.0).abs() > 0.01);
-    let beside = layout
-        .nominal
-        .and_then(|nominal| nominal.1)
-        .zip(nominals.clone().next())
-        .filter(|(_, nominal)| (0.2..2.0).contains(&(typical / nominal)));
-    let beside = beside.map(|found| found.0).or(layout
-        .minimum
-        .iter()
-        .find_map(|minimum| minimum.1)
-        .filter(|unit| (unit.symbol == "in") == (typical < 2.0)));
-    let is_cyrillic = table.columns.iter().any(|column| column.text.chars().any(|c| ('а'..='я').contains(&c)));
-    let (unit, reason) = match (in_cells(), beside) {
-        (Some(unit), _) => (Some(unit), "other cells of the column say so".into()),
-        (_, Some(unit)) => (Some(unit), "the nominal or minimum beside them is in that unit".into()),
-        _ if is_cyrillic => (Unit::find("mm"), "the headers are in Russian or Ukrainian".into()),
-        _ if (2.5..=60.0).contains(&typical) => {
-            (Unit::find("mm"), format!("a typical one is {typical}, too thick for inches and too thin for mils"))
-        }
-        _ if typical < 1.0 && thousandths => {
-            (Unit::find("in"), format!("a typical one is {typical}, and they are read to thousandths"))
-        }
-        _ => (None, String::new()),
+    let measures = || walls.iter().flat_map(|column| table.cells(column.index));
+    let in_cells = measures().find_map(|value| match value.measure {
+        Measure::Length(_) => Unit::find(value.text().trim_start_matches(|c: char| !c.is_alphabetic() && c != '"')),
+        _ => None,
+    });
+    let numbers: Vec<f64> =
+        measures().filter_map(|value| value.measure.unitless()).filter(|&number| number > 0.0).collect();
+    let Some(typical) = median(numbers.clone()) else {
+        let has_fractions = measures().any(|value| matches!(value.measure, Measure::Fraction { .. }));
+        layout.unit = in_cells.or(Unit::find("in").filter(|_| has_fractions));
+        return Ok(());
     };
-    let unit = unit.ok_or_else(|| {
-        let problem = format!("no unit is stated, and a typical reading of {typical} could be in more than one");
-        Error::new(
-            table.sheet.place(),
-            problem,
-            "put the unit in the header, or give --unit mm, --unit in or --unit mils",
-        )
-    })?;
+    let evidence = in_cells.map(|unit| (unit, "other cells of the column say so".into()));
+    let (unit, reason) =
+        evidence.or_else(|| infer(table, context, typical, &numbers)).ok_or_else(|| question(table, typical))?;
+    let name = if unit.symbol == "in" { "inches" } else { unit.symbol };
     let message = format!(
-        "no unit is stated; the readings are taken to be in {}, because {reason}. --unit gives another",
-        if unit.symbol == "in" { "inches" } else { unit.symbol }
+        "no unit is stated, so the thicknesses are taken to be in {name}, because {reason}. If that is wrong, add --unit \
+         with mm, in or mils"
     );
     layout.notices.push(Notice::new("unit-assumed", table.sheet.place(), message));
     layout.unit = Some(unit);
     Ok(())
+}
+
+/// The columns that hold whole walls: the readings, or where those are losses, shares or missing, the design data.
+fn wall_columns<'t>(table: &'t Table, layout: &Layout) -> Vec<&'t Column> {
+    let lengths = layout.readings.iter().filter(|reading| !matches!(reading.scale, Scale::Share(_)));
+    let readings: Vec<&Column> = lengths.map(|reading| table.column(reading.column)).collect();
+    let states_unit = readings.iter().any(|column| column.label.length_unit().is_some());
+    if !readings.is_empty() && (!layout.are_losses || states_unit) {
+        return readings;
+    }
+    let mut design: Vec<&Column> =
+        [Role::Nominal, Role::Minimum].into_iter().flat_map(|role| table.with_role(role)).collect();
+    design.retain(|column| !column.label.percent);
+    if design.is_empty() { readings } else { design }
+}
+
+fn infer(table: &Table, context: &Context, typical: f64, numbers: &[f64]) -> Option<(Unit, String)> {
+    let in_columns = [Role::Nominal, Role::Minimum].into_iter().flat_map(|role| table.with_role(role));
+    let in_columns = in_columns.filter_map(|column| Some((column.label.wall_unit()?, table.typical(column)?)));
+    let in_titles = [context.nominal, context.minimum].into_iter().flatten();
+    let in_titles = in_titles.filter_map(|stated| Some((stated.unit?, stated.amount(1.0)?.in_millimetres(None)?)));
+    let suits = |(unit, design): &(Unit, f64)| (0.2..6.0).contains(&(typical * unit.factor / design));
+    if let Some((unit, _)) = in_columns.chain(in_titles).find(suits) {
+        return Some((unit, "the nominal or minimum beside them is in that unit".into()));
+    }
+    let is_of_metric_land = |c: char| ('а'..='я').contains(&c) || is_ideograph(c);
+    let has_thousandths = numbers.iter().any(|number| ((number * 100.0).round() - number * 100.0).abs() > 0.01);
+    let (symbol, reason) = match typical {
+        _ if table.columns.iter().any(|column| column.text.contains(is_of_metric_land)) => {
+            ("mm", "the headers are in Russian, Ukrainian or Chinese".into())
+        }
+        _ if ONLY_MILLIMETRES.contains(&typical) => {
+            ("mm", format!("a typical one is {typical}, too thick for inches and too thin for mils"))
+        }
+        ..1.0 if has_thousandths => ("in", format!("a typical one is {typical}, and they are read to thousandths")),
+        _ => return None,
+    };
+    Some((Unit::find(symbol)?, reason))
+}
+
+fn question(table: &Table, typical: f64) -> Error {
+    let mut asking = Asking::about_sheet(table.sheet, table.given.is_alone).showing(vec![typical.to_string()]);
+    for (meaning, symbol) in
+        [("they are millimetres", "mm"), ("they are inches", "in"), ("they are thousandths of an inch", "mils")]
+    {
+        asking = asking.with_flag(meaning, "unit", symbol);
+    }
+    asking.ask_plainly(format!("no unit is stated, and a typical thickness of {typical} could be in more than one"))
 }

@@ -1,85 +1,100 @@
-//! What a row is about: which place, or a heading, a summary or a replacement.
+//! What a row is about: which place, or a heading or a summary.
 
 use super::{Above, Walk};
-use crate::cells::{Content, Row, Value};
+use crate::cells::Row;
+use crate::layout::SECTION;
 use crate::numbers::Measure;
+use crate::phrases::{is_ditto, is_summary};
 use crate::readings::NameId;
-use crate::vocabulary::{VOCABULARY, words};
+use crate::vocabulary::VOCABULARY;
+use crate::words::words;
+
+/// A title of more characters than this is a sentence, and no name.
+const LONGEST_NAME: usize = 40;
 
 impl<'a> Walk<'a> {
     /// The component and location of a row. A blank name repeats the one above it.
     pub(super) fn place(&mut self, row: Row<'a>, above: &mut Above<'a>) -> Option<(NameId, NameId)> {
         let layout = self.layout;
-        let follows = above.row.is_some_and(|last| last.index() + 1 == row.index());
-        let says_more = layout
-            .point
-            .into_iter()
-            .chain(self.date_columns())
-            .chain(layout.age.map(|age| age.0))
-            .any(|column| row.id(column).is_some());
-        let new_component = layout
-            .component
-            .iter()
-            .any(|&column| row.id(column).is_some_and(|id| above.ids.get(column as usize) != Some(&Some(id))));
-        if new_component {
-            let walls = layout.nominal.iter().chain(&layout.minimum).map(|wall| &wall.0).chain(&layout.in_service);
-            layout
-                .location
-                .iter()
-                .chain(walls)
-                .for_each(|&column| above.ids.get_mut(column as usize).into_iter().for_each(|id| *id = None));
+        let is_new = |&column: &u32| row.id(column).is_some_and(|id| above.ids.get(column as usize) != Some(&Some(id)));
+        if layout.component.iter().any(is_new) {
+            let walls = layout.wall_columns().map(|wall| &wall.column).chain(&layout.in_service);
+            for &column in layout.location.iter().chain(walls) {
+                above.ids.get_mut(column as usize).into_iter().for_each(|id| *id = None);
+            }
         }
-        let unnamed = !layout.location.is_empty() && layout.location.iter().all(|&column| row.id(column).is_none());
-        // Where a location's cell is blank in a row that names its component, it was forgotten, not repeated.
-        let names_component = layout.component.iter().any(|&column| row.id(column).is_some())
-            && above.row.is_some_and(|last| layout.location.iter().any(|&c| last.id(c).is_some()));
         let component = self.joined(row, &layout.component, above);
-        if unnamed && (!(follows || says_more) || (names_component && !self.locations_come_in_blocks())) {
+        if self.lacks_location(row, above) {
             return None;
         }
-        let stated = |walk: &mut Self, name: Option<String>| name.map(|name| walk.out.names.id(&name));
-        let component =
-            component.or_else(|| stated(self, self.context.component.clone().map(|found| found.0))).unwrap_or_default();
+        let stated = self.context.component.as_ref().filter(|_| component.is_none());
+        let component = component.or(stated.map(|found| self.out.names.id(&found.0))).unwrap_or_default();
         let location = match self.joined(row, &layout.location, above) {
+            None if layout.has_locations_across || layout.is_register() => NameId::default(),
             None if layout.location.is_empty() => {
-                let own = self.sheet.name.clone().unwrap_or_else(|| crate::context::stem(&self.sheet.file).into());
-                stated(self, self.context.location.clone().or(Some(own)))
+                let own = self.sheet.name.as_deref().unwrap_or(crate::context::stem(&self.sheet.file));
+                self.out.names.id(self.context.location.as_deref().unwrap_or(own))
             }
-            named => named,
+            named => named?,
         };
-        Some((component, location?))
+        Some((component, above.title.map_or(location, |title| self.join(title, location, above))))
     }
 
-    fn locations_come_in_blocks(&self) -> bool {
+    /// Whether a row's location was forgotten, and not left blank because it repeats the one above.
+    fn lacks_location(&self, row: Row, above: &Above) -> bool {
+        let layout = self.layout;
+        let is_filled = |column: u32| self.sheet.shown_id(row, column).is_some();
+        if layout.location.is_empty() || layout.location.iter().copied().any(is_filled) {
+            return false;
+        }
+        let follows = above.row.is_some_and(|last| last.index() + 1 == row.index());
+        let says_more =
+            layout.point.iter().copied().chain(layout.date_columns()).chain(layout.age.map(|age| age.0)).any(is_filled);
+        let names_component = layout.component.iter().any(|&column| row.id(column).is_some())
+            && above.row.is_some_and(|last| layout.location.iter().any(|&column| last.id(column).is_some()));
+        !(follows || says_more) || (names_component && !above.locations_come_in_blocks)
+    }
+
+    pub(super) fn locations_come_in_blocks(&self) -> bool {
         let rows = self.sheet.rows(self.block.rows.clone()).take(200);
-        let blank =
-            rows.clone().filter(|row| self.layout.location.iter().all(|&column| row.id(column).is_none())).count();
-        3 * blank >= rows.count()
+        let is_blank = |row: &Row| self.layout.location.iter().all(|&column| row.id(column).is_none());
+        3 * rows.clone().filter(is_blank).count() >= rows.count()
+    }
+
+    /// A blank point is none, unless it is merged with the one above.
+    pub(super) fn point(&mut self, row: Row, above: &mut Above) -> NameId {
+        let mut point = NameId::default();
+        for id in self.layout.point.iter().filter_map(|&column| self.sheet.shown_id(row, column)) {
+            let name = self.name(id, above).0;
+            point = self.join(point, name, above);
+        }
+        point
     }
 
     fn joined(&mut self, row: Row, columns: &[u32], above: &mut Above) -> Option<NameId> {
         let mut joined = None;
         for &column in columns {
-            let id = match above.ids.get_mut(column as usize) {
-                Some(slot) => {
-                    *slot = row.id(column).filter(|&id| !is_ditto(&self.sheet.values[id as usize])).or(*slot);
-                    *slot
-                }
-                None => row.id(column),
-            };
-            let Some(name) = id.map(|id| self.name(id, above).0) else { continue };
-            joined = Some(joined.map_or(name, |first| {
-                let text = format!("{} / {}", self.out.names.text(first), self.out.names.text(name));
-                self.out.names.id(&text)
-            }));
+            let slot = if column == SECTION { &mut above.section } else { &mut above.ids[column as usize] };
+            *slot = row.id(column).filter(|&id| !is_ditto(self.sheet.value(id))).or(*slot);
+            let Some(id) = *slot else { continue };
+            let name = self.name(id, above).0;
+            joined = Some(joined.map_or(name, |first| self.join(first, name, above)));
         }
         joined
     }
 
-    pub(super) fn name(&mut self, id: u32, above: &mut Above) -> (NameId, bool) {
+    /// Two parts of a name as one. Either may be none.
+    pub(super) fn join(&mut self, first: NameId, second: NameId, above: &mut Above) -> NameId {
+        if first == NameId::default() || second == NameId::default() {
+            return first.max(second);
+        }
+        *above.joined_names.entry((first, second)).or_insert_with(|| self.out.names.joined(first, second))
+    }
+
+    fn name(&mut self, id: u32, above: &mut Above) -> (NameId, bool) {
         above.names.resize(above.names.len().max(id as usize + 1), None);
         *above.names[id as usize].get_or_insert_with(|| {
-            let text = self.sheet.values[id as usize].text();
+            let text = self.sheet.value(id).text();
             (self.out.names.id(&text.split_whitespace().collect::<Vec<_>>().join(" ")), is_summary(&text))
         })
     }
@@ -88,83 +103,39 @@ impl<'a> Walk<'a> {
     pub(super) fn heading(&mut self, row: Row<'a>, above: &mut Above<'a>) {
         let before = self.context.clone();
         *self.context = self.context.updated(self.sheet, std::iter::once(row));
-        let (column, first) = (row.cells[0].column, &self.sheet.values[row.cells[0].value as usize]);
-        if row.cells.len() == 1 && self.layout.component.contains(&column) && (column as usize) < above.ids.len() {
-            above.ids[column as usize] = row.id(column);
-        } else if row.cells.len() == 1 && self.context.date == before.date && self.context.component == before.component
-        {
+        above.row = None;
+        let [cell] = row.cells else { return };
+        let first = self.sheet.value(cell.value);
+        let says_nothing_known = self.context.date == before.date && self.context.component == before.component;
+        if !first.measure.is_quantity() {
+            above.section = Some(cell.value);
+        }
+        if self.layout.component.contains(&cell.column) {
+            above.ids[cell.column as usize] =
+                Some(cell.value).filter(|_| self.context.date == before.date).or(above.ids[cell.column as usize]);
+        } else if says_nothing_known && self.layout.component.is_empty() {
             // A lone name in the first column, where no column names components.
+            let text = first.text();
             let is_name =
-                first.text().chars().count() <= 40 && first.measure.plain().is_none() && !first.text().contains(':');
+                text.chars().count() <= LONGEST_NAME && first.measure.plain().is_none() && !text.contains(':');
             let heads_table = row.index() == self.sheet.row(self.block.rows.start).index();
             let in_sections = self.context.component.as_ref().is_some_and(|found| found.1 == 0);
-            if is_name
-                && self.layout.component.is_empty()
-                && (heads_table || in_sections)
-                && !words(&first.text()).iter().any(|w| VOCABULARY.generic.has(w))
-            {
-                self.context.component = Some((first.text().into(), 0));
+            if is_name && (heads_table || in_sections) && !VOCABULARY.generic.any_of(&words(&text)) {
+                self.context.component = Some((text.into(), 0));
             }
         }
-        above.row = None;
-    }
-
-    pub(super) fn is_key(&self, row: Row) -> bool {
-        row.iter().next().is_some_and(|(_, first)| {
-            first.text().ends_with(':') || first.label().meaning.is_some_and(|meaning| meaning.whole)
-        })
     }
 
     pub(super) fn sums_up(&mut self, row: Row, above: &mut Above) -> bool {
+        let layout = self.layout;
+        let mut times = layout.date_columns().chain(layout.age.map(|age| age.0));
+        if times.any(|column| row.get(column).is_some_and(|value| value.measure != Measure::Nothing)) {
+            return false;
+        }
         let first = row.cells[0];
-        let leads = first.column < self.layout.readings[0].column
-            && self.sheet.values[first.value as usize].measure == Measure::Nothing;
-        let is_dated = self
-            .date_columns()
-            .chain(self.layout.age.map(|age| age.0))
-            .any(|column| row.get(column).is_some_and(|value| value.measure != Measure::Nothing));
-        let ids = self.layout.location.iter().filter_map(|&column| row.id(column)).chain(leads.then_some(first.value));
-        !is_dated && ids.collect::<Vec<_>>().into_iter().any(|id| self.name(id, above).1)
+        let leads = above.data_columns.iter().all(|&column| first.column < column)
+            && self.sheet.value(first.value).measure == Measure::Nothing;
+        let mut ids = layout.location.iter().filter_map(|&column| row.id(column)).chain(leads.then_some(first.value));
+        ids.any(|id| self.name(id, above).1)
     }
-
-    pub(super) fn is_replaced(&self, row: Row, above: &mut Above) -> bool {
-        let columns = self
-            .layout
-            .event
-            .iter()
-            .map(|&column| (column, true))
-            .chain(self.layout.remarks.iter().map(|&column| (column, false)));
-        columns.filter_map(|(column, is_event)| Some((column, row.id(column)?, is_event))).any(
-            |(column, id, is_event)| {
-                *above.events.entry((id, is_event)).or_insert_with(|| {
-                    let said = words(&self.sheet.values[id as usize].text());
-                    let header = self
-                        .block
-                        .columns
-                        .iter()
-                        .find(|own| own.index == column)
-                        .map(|own| words(&own.text))
-                        .unwrap_or_default();
-                    let ticked = VOCABULARY.replaced.any_of(&header) && said.len() == 1 && VOCABULARY.yes.any_of(&said);
-                    // Among remarks, "new" alone says too little, and a sentence may speak of the future.
-                    let plainly = is_event
-                        || (said.len() <= 2 && !said.iter().any(|word| word == "new" || word.starts_with("нов")));
-                    ticked || (plainly && VOCABULARY.replaced.any_of(&said) && !VOCABULARY.not_yet.any_of(&said))
-                })
-            },
-        )
-    }
-}
-
-fn is_summary(text: &str) -> bool {
-    let said = words(text);
-    let is_plain = |word: &String| {
-        [&VOCABULARY.summary, &VOCABULARY.generic, &VOCABULARY.filler].iter().any(|list| list.has(word))
-            || ["mm", "in", "мм", "dev", "value"].contains(&&word[..])
-    };
-    VOCABULARY.summary.any_of(&said) && said.iter().all(is_plain)
-}
-
-fn is_ditto(value: &Value) -> bool {
-    matches!(&value.content, Content::Text(text) if ["\"", "〃", "-\"-", "-//-", "-«-", "ditto", "то же"].contains(&&text[..]))
 }

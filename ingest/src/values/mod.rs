@@ -1,24 +1,52 @@
 //! Step 4, values: walks a table's rows and takes the readings that its layout points at.
 
+mod cell;
+mod design_data;
 mod identity;
+mod remarks;
+mod time;
 
-use crate::account::SheetAccount;
 use crate::calendar::Calendar;
-use crate::cells::{Content, Row, Sheet, Value, address};
-use crate::context::{Context, FoundDate};
-use crate::dates::{self, Written};
-use crate::header::Block;
-use crate::layout::{self, Layout, ReadingColumn, When};
+use crate::cells::{Row, Sheet, Value, address};
+use crate::context::Context;
+use crate::design::Design;
+use crate::header::{Block, is_title};
+use crate::layout::{Layout, ReadingColumn, Taken};
 use crate::numbers::Measure;
 use crate::readings::{NameId, Reading, Readings, Status};
+use crate::register::Entry;
 use crate::{Error, Notice};
-use chrono::NaiveDate;
+use cell::Found;
 use foldhash::HashMap;
-use remlife_units::Quantity;
+use remarks::Remarks;
 
-/// Thicker than this, in mm, is no wall: a date or a distance has slipped into the column.
-const THICKEST: f64 = 1e5;
-const OLDEST: f64 = 1000.0;
+/// Why a row gave no reading. Of several panels' reasons, the greatest is told.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Skip {
+    Title,
+    Summary,
+    DesignData,
+    NotMeasured,
+    NoLocation,
+    NoDate,
+    Unreadable,
+}
+
+impl Skip {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Title => "title or note",
+            Self::Summary => "summary of the table",
+            Self::DesignData => "design data of the columns",
+            Self::NotMeasured => "not measured",
+            Self::NoLocation => "no location",
+            Self::NoDate => "no readable date or age",
+            Self::Unreadable => "unreadable thickness",
+        }
+    }
+}
+
+pub type Outcome = Result<(), Skip>;
 
 /// The walk down one table.
 pub struct Walk<'a> {
@@ -27,338 +55,310 @@ pub struct Walk<'a> {
     pub layout: &'a Layout,
     pub context: &'a mut Context,
     pub calendar: &'a mut Calendar,
-    pub account: &'a mut SheetAccount,
+    /// The addresses of the cells among the readings that say "not measured".
+    pub not_measured: &'a mut Vec<String>,
     pub out: &'a mut Readings,
 }
 
-/// What earlier rows have left standing, for the cells that are blank because they repeat it.
+/// What earlier rows have left standing, and what has been worked out once.
 #[derive(Default)]
 struct Above<'a> {
-    /// By column, the id of the last value in it.
+    /// By column, the id of the last value in it, for the cells that are blank because they repeat it.
     ids: Vec<Option<u32>>,
+    section: Option<u32>,
     row: Option<Row<'a>>,
     /// By value id: its name, and whether it is a word such as "Average".
     names: Vec<Option<(NameId, bool)>>,
+    joined_names: HashMap<(NameId, NameId), NameId>,
     /// Columns that are given once for a block of rows.
     by_block: Vec<u32>,
-    events: HashMap<(u32, bool), bool>,
-    points: Vec<(NameId, Option<NameId>)>,
-    width: u32,
+    locations_come_in_blocks: bool,
+    /// By column and value id.
+    remarks: HashMap<(u32, u32), Remarks>,
+    /// For each column of readings: its point, its location, and the design data that rows of their own give it.
+    points: Vec<NameId>,
+    locations: Vec<Option<NameId>>,
+    designs: Vec<Design>,
+    title: Option<NameId>,
+    data_columns: Vec<u32>,
+    hidden_rows: Vec<u32>,
 }
 
-type Outcome = Result<(), &'static str>;
+/// What all the readings of one row share.
+struct RowFacts<'a> {
+    row: Row<'a>,
+    /// With no thickness or time yet.
+    template: Reading,
+    design: Design,
+    remarks: Remarks,
+    /// The size of the row's unit in mm.
+    unit: f64,
+}
 
 impl<'a> Walk<'a> {
-    pub fn run(&mut self) -> Result<(), Error> {
+    /// What became of each row.
+    pub fn run(&mut self) -> Result<Vec<Outcome>, Error> {
+        let layout = self.layout;
         let mut name = |text: &Option<String>| text.as_deref().map(|text| self.out.names.id(text));
-        let points = self
-            .layout
-            .readings
-            .iter()
-            .map(|reading| (name(&reading.point).unwrap_or_default(), name(&reading.location)))
-            .collect();
-        let width = self.block.columns.last().map_or(0, |column| column.index + 1);
         let mut above = Above {
-            ids: vec![None; width as usize],
-            by_block: self.given_by_block(),
-            points,
-            width,
+            ids: vec![None; layout.headers.last().map_or(0, |last| last.0 as usize + 1)],
+            points: layout.readings.iter().map(|reading| name(&reading.point).unwrap_or_default()).collect(),
+            locations: layout.readings.iter().map(|reading| name(&reading.location)).collect(),
+            title: name(&layout.title),
+            data_columns: layout.data_columns(),
             ..Above::default()
         };
+        above.by_block = self.given_by_block(&above.data_columns);
+        above.locations_come_in_blocks = self.locations_come_in_blocks();
+        above.designs = self.designs_of_columns();
         self.warn_of_swapped_dates();
-        for row in self.sheet.rows(self.block.rows.clone()) {
-            match self.row(row, &mut above)? {
-                Ok(()) => self.account.rows_read += 1,
-                Err(reason) => self.account.skip(row.index(), reason),
-            }
-        }
-        Ok(())
+        let rows = self.sheet.rows(self.block.rows.clone());
+        let outcomes = rows.map(|row| self.row(row, &mut above)).collect::<Result<_, _>>()?;
+        self.tell_of_hidden(&above.hidden_rows);
+        Ok(outcomes)
     }
 
     fn notice(&mut self, code: &'static str, row: Row, column: u32, message: String) {
         self.out.notices.push(Notice::new(code, self.sheet.place_of(row.index(), column), message));
     }
 
-    fn date_columns(&self) -> impl Iterator<Item = u32> + use<'a> {
-        self.layout
-            .readings
-            .iter()
-            .filter_map(|reading| if let When::Column(column) = reading.when { Some(column) } else { None })
-    }
-
-    /// A date that is blank in most rows heads a block of them; one that is blank now and then is missing.
-    /// A nominal or minimum is carried down only where it is given just at the start of each component.
-    fn given_by_block(&self) -> Vec<u32> {
-        let layout = self.layout;
-        let measured =
-            |row: &Row| row.get(layout.readings[0].column).is_some_and(|value| value.measure.length(1.0).is_some());
-        let rows: Vec<Row> = self.sheet.rows(self.block.rows.clone()).take(5000).filter(measured).collect();
-        let mostly_blank =
-            |&column: &u32| 5 * rows.iter().filter(|row| row.id(column).is_none()).count() >= 2 * rows.len();
-        let starts_component = |row: &Row| layout.component.iter().any(|&column| row.id(column).is_some());
-        let with_component = |&column: &u32| {
-            rows.iter().enumerate().all(|(at, row)| row.id(column).is_none() || starts_component(row) || at == 0)
-        };
-        let dates = self.date_columns().take(1).chain(layout.age.map(|age| age.0)).filter(mostly_blank);
-        let walls = layout.nominal.iter().chain(&layout.minimum).map(|wall| wall.0).chain(layout.in_service);
-        dates.chain(walls.filter(mostly_blank).filter(with_component)).collect()
-    }
-
-    /// Excel, given dates in the other order, converts those it can with day and month swapped, and leaves
-    /// the rest as text.
-    fn warn_of_swapped_dates(&mut self) {
-        let Some(column) = self.date_columns().next() else { return };
-        let values = || self.sheet.rows(self.block.rows.clone()).take(5000).filter_map(|row| row.get(column));
-        let typed: Vec<NaiveDate> = values()
-            .filter_map(|value| if let Content::Date(date) = value.content { Some(date) } else { None })
-            .collect();
-        let texts: Vec<Written> = values()
-            .filter(|value| matches!(value.content, Content::Text(_)))
-            .filter_map(|value| value.date(false))
-            .collect();
-        let all_convertible = typed.iter().all(|date| chrono::Datelike::day(date) <= 12)
-            && typed.iter().any(|&date| dates::can_be_swapped(date));
-        if all_convertible && !texts.is_empty() && texts.iter().all(|text| matches!(text, Written::Ordered(..))) {
-            let message = "dates with a day over 12 are text and all others are typed: Excel may have swapped their \
-                           day and month. Check them";
-            self.notice("dates-maybe-swapped", self.sheet.row(self.block.rows.start), column, message.into());
-        }
-    }
-
     fn row(&mut self, row: Row<'a>, above: &mut Above<'a>) -> Result<Outcome, Error> {
-        let layout = self.layout;
-        let cells = || layout.readings.iter().filter_map(|reading| row.get(reading.column));
-        let has_number = cells().any(|value| value.measure != Measure::Nothing);
-        let names = || layout.component.iter().chain(&layout.location).filter_map(|&column| row.id(column));
-        if !has_number
-            && cells().next().is_none()
-            && (names().next().is_none() || row.cells.len() == 1 || self.is_key(row))
-        {
-            self.heading(row, above);
-            return Ok(Err("title or note"));
+        if let Some(skip) = self.as_no_data(row, above) {
+            return Ok(Err(skip));
         }
-        if self.sums_up(row, above) {
-            return Ok(Err("summary of the table"));
-        }
-        if self.sheet.comma_separated
-            && row.cells[row.cells.len() - 1].column >= above.width
-            && is_split(row, layout, above.width)
-        {
-            let problem = "this row has more cells than the header, as if a decimal comma had split a number";
-            let mend = "put such numbers in quotes, or save the file with semicolons between the cells";
-            return Err(Error::new(self.sheet.place_of(row.index(), above.width), problem, mend));
-        }
+        self.refuse_split_numbers(row)?;
+        self.refuse_formulas(row)?;
         let place = self.place(row, above);
         above.row = Some(row);
         let Some((component, location)) = place else {
-            if has_number {
-                self.notice(
-                    "no-location",
-                    row,
-                    layout.location[0],
-                    "this row has readings and no location, and is left out; fill it in".into(),
-                );
+            if above.data_columns.iter().filter_map(|&column| row.get(column)).any(cell::says_something) {
+                let column = self.layout.location.last().copied().filter(|&column| column != crate::layout::SECTION);
+                let message = "this row has readings and no location, and is left out. Type the location in";
+                self.notice("no-location", row, column.unwrap_or(0), message.into());
             }
-            return Ok(Err("no location"));
+            return Ok(Err(Skip::NoLocation));
         };
-        let carried = |above: &mut Above<'a>, column: u32| self.carried(row, column, above);
-        let unit = layout
-            .unit_column
-            .and_then(|column| row.get(column)?.label().length_unit())
-            .or(layout.unit)
-            .map_or(1.0, |unit| unit.factor);
-        let nominal = layout
-            .nominal
-            .and_then(|(column, own)| Some((carried(above, column)?.measure, own)))
-            .or(self.context.nominal);
-        let nominal = nominal.and_then(|found| layout::length(found, unit));
-        let share = |measure| {
-            if let Measure::Percent(percent) = measure {
-                nominal.map(|nominal| nominal * percent / 100.0)
-            } else {
-                None
-            }
-        };
-        let stated = layout.minimum.iter().filter_map(|&(column, own)| Some((carried(above, column)?.measure, own)));
-        let minimum = |found: (Measure, _)| layout::length(found, unit).or(share(found.0));
-        let minimum = stated.filter_map(minimum).reduce(f64::max).or(self.context.minimum.and_then(minimum));
-        let age = layout.age.and_then(|(column, years)| age(carried(above, column)?, years));
-        let in_service = match layout
-            .in_service
-            .and_then(|column| Some((carried(above, column)?.date(self.sheet.epoch_1904)?, column)))
-        {
-            Some((written, column)) => Some(self.resolve(written, row, column)?),
-            None => self.found(self.context.in_service.clone())?,
-        };
-        self.doubt_walls(row);
-        let mut reading = Reading {
+        let facts = self.facts(row, component, location, above)?;
+        if self.sheet.marks.hides_row(row.index()) {
+            above.hidden_rows.push(row.index());
+        }
+        if self.layout.is_register() {
+            return Ok(self.register(&facts));
+        }
+        self.readings(&facts, above)
+    }
+
+    /// Takes in a row that is a title, a summary or the design data of the columns, and says which it was.
+    fn as_no_data(&mut self, row: Row<'a>, above: &mut Above<'a>) -> Option<Skip> {
+        let cells = || above.data_columns.iter().filter_map(|&column| row.get(column));
+        let is_named = self.layout.name_columns().any(|column| row.id(column).is_some());
+        let is_blank = cells().next().is_none() && (!is_named || row.cells.len() == 1);
+        let starts_with_words = !self.sheet.value(row.cells[0].value).measure.is_quantity();
+        let is_full = row.cells.len() >= self.layout.headers.len() && cells().all(|value| value.measure.is_quantity());
+        if starts_with_words && self.as_design_row(row, &mut above.designs) {
+            Some(Skip::DesignData)
+        } else if is_blank || (starts_with_words && !is_full && is_title(row)) {
+            self.heading(row, above);
+            Some(Skip::Title)
+        } else {
+            self.sums_up(row, above).then_some(Skip::Summary)
+        }
+    }
+
+    fn facts(
+        &mut self,
+        row: Row<'a>,
+        component: NameId,
+        location: NameId,
+        above: &mut Above<'a>,
+    ) -> Result<RowFacts<'a>, Error> {
+        let layout = self.layout;
+        let own_unit = layout.unit_column.and_then(|column| row.get(column)?.label().length_unit());
+        let unit = own_unit.or(layout.unit).map_or(1.0, |unit| unit.factor);
+        let remarks = self.remarks(row, unit, above);
+        let template = Reading {
             component,
             location,
-            point: layout.point.and_then(|column| row.id(column)).map(|id| self.name(id, above).0).unwrap_or_default(),
+            point: self.point(row, above),
             date: None,
-            in_service,
+            in_service: self.in_service(row, above)?,
             thickness: 0.0,
-            age: age.unwrap_or(f64::NAN),
-            nominal: nominal.filter(|&nominal| nominal < THICKEST).unwrap_or(f64::NAN),
-            minimum: minimum.filter(|&minimum| minimum < THICKEST).unwrap_or(f64::NAN),
-            replaced: self.is_replaced(row, above),
+            age: self.age(row, above).unwrap_or(f64::NAN),
+            nominal: f64::NAN,
+            minimum: f64::NAN,
+            minimum_from_allowance: false,
+            substantial: false,
+            replaced: remarks.replaced,
             nominal_conflict: false,
             status: Status::Used,
             sheet: self.out.sheets.len() as u32,
             row: row.index(),
             column: 0,
         };
-        let (before, own_point, mut outcome) = (self.out.readings.len(), reading.point, Err("not measured"));
-        for (at, column) in layout.readings.iter().enumerate() {
-            let (point, across) = above.points[at];
-            reading.location = across.unwrap_or(location);
-            reading.point = if own_point == NameId::default() { point } else { own_point };
-            match self.reading(reading, row, column, (unit, above))? {
-                Ok(taken) => self.out.readings.push(taken),
-                Err("not measured") => {}
-                Err(reason) => {
-                    self.out.unreadable.insert((component, reading.location));
-                    outcome = Err(reason);
-                }
+        Ok(RowFacts { row, template, design: self.design(row, unit, above), remarks, unit })
+    }
+
+    fn register(&mut self, facts: &RowFacts) -> Outcome {
+        let Reading { component, location, in_service, sheet, row, .. } = facts.template;
+        let design = facts.design.or(self.context.design(facts.unit));
+        if facts.remarks.void.is_some() || (design == Design::default() && in_service.is_none()) {
+            return Err(Skip::Title);
+        }
+        self.out.register.push(Entry { component, location, design, in_service, sheet, row });
+        Ok(())
+    }
+
+    fn readings(&mut self, facts: &RowFacts<'a>, above: &mut Above<'a>) -> Result<Outcome, Error> {
+        let first = self.out.readings.len();
+        let mut skip = Skip::NotMeasured;
+        let holed_by_remark = self.column_holed_by_remark(facts, above)?;
+        for at in 0..self.layout.readings.len() {
+            match self.reading(facts, at, holed_by_remark == Some(at), first, above)? {
+                Ok(reading) => self.out.readings.push(reading),
+                Err(reason) => skip = skip.max(reason),
             }
         }
         // In a row of several surveys, an event belongs to the latest.
-        let taken = &mut self.out.readings[before..];
+        let taken = &mut self.out.readings[first..];
         let latest = taken.iter().map(Reading::time).fold(f64::MIN, f64::max);
         taken.iter_mut().for_each(|reading| reading.replaced &= reading.time() == latest);
-        Ok(if taken.is_empty() { outcome } else { Ok(()) })
+        self.tell_of_remarks(facts, first);
+        Ok(if self.out.readings.len() > first { Ok(()) } else { Err(skip) })
     }
 
-    /// Fills in a reading's value and time, or says why there is none.
+    /// The reading in the `at`-th column of readings, or why there is none. The row's others start at `first`.
     fn reading(
         &mut self,
-        mut reading: Reading,
-        row: Row<'a>,
-        column: &ReadingColumn,
-        (unit, above): (f64, &mut Above<'a>),
-    ) -> Result<Result<Reading, &'static str>, Error> {
-        let date_cell =
-            if let When::Column(at) = column.when { Some((at, self.carried(row, at, above))) } else { None };
-        let Some(value) = row.get(column.column) else { return Ok(Err("not measured")) };
-        let length = value.measure.length(column.unit.map_or(unit, |own| own.factor));
-        let thickness = if self.layout.are_losses { length.map(|loss| reading.nominal - loss) } else { length };
-        let fault = match (value.measure, thickness) {
-            (Measure::Nothing, _) | (_, Some(0.0)) if !self.layout.are_losses || length.is_none() => {
-                self.account.not_measured.push(address(row.index(), column.column));
-                return Ok(Err("not measured"));
+        facts: &RowFacts<'a>,
+        at: usize,
+        is_holed: bool,
+        first: usize,
+        above: &mut Above<'a>,
+    ) -> Result<Result<Reading, Skip>, Error> {
+        let (row, column) = (facts.row, &self.layout.readings[at]);
+        let mut reading = facts.template;
+        reading.column = column.column;
+        reading.location = above.locations[at].map_or(reading.location, |own| self.join(reading.location, own, above));
+        reading.point = self.join(reading.point, above.points[at], above);
+        let design = facts.design.or(above.designs[at]).or(self.context.design(facts.unit));
+        let time = self.time(row, column, above);
+        let found = if is_holed { Found::Wall(0.0) } else { self.wall(row, column, facts.unit, design.nominal) };
+        reading.thickness = match found {
+            Found::Wall(thickness) => thickness,
+            Found::Blank => return Ok(Err(Skip::NotMeasured)),
+            Found::NotMeasured => {
+                self.not_measured.push(address(row.index(), column.column));
+                return Ok(Err(Skip::NotMeasured));
             }
-            (_, None) if matches!(value.content, Content::Date(_)) => {
-                Some("is a date where a thickness belongs; Excel may have made it of a number. Type it again")
-            }
-            (_, None) => Some("is not a thickness, and is left out; correct it, or clear the cell"),
-            (_, Some(thickness)) if thickness.is_nan() => {
-                Some("is a loss with no nominal thickness to take it from, and is left out; fill the nominal in")
-            }
-            (_, Some(thickness)) if thickness < 0.0 => {
-                Some("gives a negative thickness, and is left out; correct it, or clear the cell")
-            }
-            (_, Some(thickness)) if thickness > THICKEST => {
-                Some("is far too large for a thickness, and is left out; correct it, or clear the cell")
-            }
-            _ => None,
+            Found::Unreadable => return Ok(Err(self.lose(&reading, Skip::Unreadable))),
         };
-        if let Some(fault) = fault {
-            let code = if thickness.is_some_and(|thickness| thickness < 0.0) {
-                "negative-thickness"
-            } else {
-                "unreadable-cell"
-            };
-            self.notice(code, row, column.column, format!("\"{}\" {fault}", value.text()));
-            return Ok(Err("unreadable thickness"));
+        if !self.set_time(&mut reading, &time, row)? {
+            return Ok(Err(self.lose(&reading, Skip::NoDate)));
         }
-        if let Measure::Annotated(number) = value.measure {
-            self.notice("annotated-reading", row, column.column, format!("\"{}\" is read as {number}", value.text()));
+        if !counts(column, &reading, &self.out.readings[first..]) {
+            return Ok(Err(Skip::NotMeasured));
         }
-
-        (reading.thickness, reading.column) = (layout::tidied(thickness.unwrap_or_default()), column.column);
-        reading.date = match (&column.when, date_cell) {
-            (_, Some((at, cell))) => cell
-                .and_then(|cell| cell.date(self.sheet.epoch_1904))
-                .map(|written| self.resolve(written, row, at))
-                .transpose()?,
-            (When::Date(written), _) => {
-                Some(self.resolve(*written, self.sheet.row(self.block.header.end - 1), column.column)?)
-            }
-            (When::EarlierContext, _) => self.found(self.context.earlier_date.clone())?,
-            (When::Context, _) if self.layout.age.is_none() => self.found(self.context.date.clone())?,
-            (When::Age(age), _) => {
-                reading.age = *age;
-                None
-            }
-            _ => None,
-        };
-        let expected = date_cell.map(|cell| cell.0).or(self.layout.age.map(|age| age.0));
-        if let Some(at) = expected.filter(|_| reading.date.is_none() && reading.age().is_none()) {
-            let (what, example) = if date_cell.is_some() { ("date", "2019-05-31") } else { ("age", "12.5") };
-            let found = row.get(at).map_or(format!("there is no {what}"), |cell| {
-                format!("\"{}\" cannot be read as the {what}", cell.text())
-            });
-            self.notice(
-                "unreadable-date",
-                row,
-                at,
-                format!("{found}, so the reading {} is left out; write it like {example}", value.text()),
-            );
-            return Ok(Err("no readable date or age"));
+        if facts.remarks.void.is_some() || self.sheet.marks.is_struck(row.index(), column.column) {
+            reading.status = Status::Withdrawn;
+            reading.replaced = false;
+            return Ok(Ok(reading));
+        }
+        design.apply(&mut reading);
+        if design.lacks_nominal() {
+            self.out.unsettled.insert(reading.source(), design);
         }
         Ok(Ok(reading))
     }
 
-    fn resolve(&mut self, written: Written, row: Row, column: u32) -> Result<NaiveDate, Error> {
-        self.calendar.date(written, || self.sheet.place_of(row.index(), column), &mut self.out.notices)
+    fn lose(&mut self, reading: &Reading, why: Skip) -> Skip {
+        self.out.unreadable.insert((reading.component, reading.location));
+        why
     }
 
-    fn found(&mut self, found: Option<FoundDate>) -> Result<Option<NaiveDate>, Error> {
-        let place =
-            |found: &FoundDate| if found.place.ends_with("name") { self.sheet.place() } else { found.place.clone() };
-        found.map(|found| self.calendar.date(found.date, || place(&found), &mut self.out.notices)).transpose()
-    }
-
-    /// A cell's value, or the one above it where the column is given by block.
+    /// A cell's value, or the one above it where they are merged or the column is given by block.
     fn carried(&self, row: Row<'a>, column: u32, above: &mut Above<'a>) -> Option<&'a Value> {
-        if !above.by_block.contains(&column) {
-            return row.get(column);
-        }
+        let mut id = self.sheet.shown_id(row, column);
+        let is_ditto = id.is_some_and(|id| crate::phrases::is_ditto(self.sheet.value(id)));
         let slot = above.ids.get_mut(column as usize)?;
-        *slot = row.id(column).or(*slot);
-        slot.map(|id| &self.sheet.values[id as usize])
+        if is_ditto || (id.is_none() && above.by_block.contains(&column)) {
+            id = *slot;
+        }
+        *slot = id;
+        id.map(|id| self.sheet.value(id))
     }
 
-    fn doubt_walls(&mut self, row: Row) {
-        for &(column, _) in self.layout.nominal.iter().chain(&self.layout.minimum) {
-            let is_bad = |value: &&Value| {
-                value.measure == Measure::Garbled || value.measure.length(1.0).is_some_and(|length| length < 0.0)
-            };
-            if let Some(value) = row.get(column).filter(is_bad) {
-                self.notice(
-                    "unreadable-cell",
-                    row,
-                    column,
-                    format!("\"{}\" is not a thickness, and is not used; correct it, or clear the cell", value.text()),
-                );
-            }
+    /// A date that is blank in most rows heads a block of them; one that is blank now and then is missing.
+    /// A nominal or minimum is carried down only where it is given just at the start of each component.
+    fn given_by_block(&self, data_columns: &[u32]) -> Vec<u32> {
+        let layout = self.layout;
+        let has_data = |row: &Row| {
+            data_columns.iter().filter_map(|&column| row.get(column)).any(|value| value.measure.is_quantity())
+        };
+        let rows: Vec<Row> = self.sheet.rows(self.block.rows.clone()).take(5000).filter(has_data).collect();
+        let is_mostly_blank =
+            |&column: &u32| 5 * rows.iter().filter(|row| row.id(column).is_none()).count() >= 2 * rows.len();
+        let starts_component = |row: &Row| layout.component.iter().any(|&column| row.id(column).is_some());
+        let comes_with_component =
+            |&column: &u32| rows.iter().skip(1).all(|row| row.id(column).is_none() || starts_component(row));
+        let times =
+            layout.date_columns().take(1).chain(layout.age.map(|age| age.0)).chain(layout.month.map(|month| month.0));
+        let walls = layout.wall_columns().map(|wall| wall.column).chain(layout.in_service);
+        times.filter(is_mostly_blank).chain(walls.filter(is_mostly_blank).filter(comes_with_component)).collect()
+    }
+
+    /// An unquoted decimal comma makes two whole numbers of one, and the row a cell too long.
+    fn refuse_split_numbers(&self, row: Row) -> Result<(), Error> {
+        let Some(width) = self.block.headings.last().map(|last| last.index + 1) else { return Ok(()) };
+        if !self.sheet.comma_separated || row.id(width).is_none() {
+            return Ok(());
+        }
+        let is_whole =
+            |column: u32| row.get(column).is_some_and(|value| value.text().bytes().all(|byte| byte.is_ascii_digit()));
+        let readings = self.layout.readings.iter().map(|reading| reading.column);
+        let mut walls = readings.chain(self.layout.wall_columns().map(|wall| wall.column));
+        if walls.any(|column| is_whole(column) && is_whole(column + 1)) {
+            let problem = "this row has more cells than the header, as if a decimal comma had split a number";
+            let mend = "put such numbers in quotes, or save the file with semicolons between the cells";
+            return Err(Error::new(self.sheet.place_of(row.index(), width), problem, mend));
+        }
+        Ok(())
+    }
+
+    fn refuse_formulas(&self, row: Row) -> Result<(), Error> {
+        let is_needed = |(column, value): &(u32, &Value)| {
+            value.measure == Measure::Formula && self.layout.use_of(*column).is_some()
+        };
+        let Some((column, _)) = row.iter().find(is_needed) else { return Ok(()) };
+        let problem = "this cell holds a formula that has never been calculated, so the file has no value for it";
+        let mend = "open the file in Excel or LibreOffice, save it, and run the command again";
+        Err(Error::new(self.sheet.place_of(row.index(), column), problem, mend))
+    }
+
+    /// A filter hides rows that are as good as any, so what is hidden is read.
+    fn tell_of_hidden(&mut self, rows: &[u32]) {
+        let mend = "If they are not meant to count, delete them, or strike them through";
+        if let Some(&first) = rows.first() {
+            let message = format!("{} hidden row(s) are read like the others, from this one on. {mend}", rows.len());
+            self.out.notices.push(Notice::new("hidden-rows", self.sheet.place_of(first, 0), message));
+        }
+        let is_hidden = |(column, _): &&(u32, String)| {
+            self.sheet.marks.hides_column(*column) && self.layout.use_of(*column).is_some()
+        };
+        for (column, header) in self.layout.headers.iter().filter(is_hidden) {
+            let message = format!("the column \"{header}\" is hidden, and its cells are read like the others. {mend}");
+            let place = self.sheet.place_of(self.block.header_row(self.sheet), *column);
+            self.out.notices.push(Notice::new("hidden-column", place, message));
         }
     }
 }
 
-fn age(value: &Value, years: f64) -> Option<f64> {
-    let with_unit = || Quantity::parse_as(&value.text(), remlife_units::Dimension::Time).ok();
-    value.measure.plain().map(|number| number * years).or_else(with_unit).filter(|age| (0.0..=OLDEST).contains(age))
-}
-
-/// Whether a whole number among the readings is followed by another, and the row ends in a number too many.
-fn is_split(row: Row, layout: &Layout, width: u32) -> bool {
-    let is_whole =
-        |column: u32| row.get(column).is_some_and(|value| value.text().bytes().all(|byte| byte.is_ascii_digit()));
-    let walls = layout
-        .readings
-        .iter()
-        .map(|reading| reading.column)
-        .chain(layout.nominal.iter().chain(&layout.minimum).map(|wall| wall.0));
-    row.id(width).is_some() && walls.into_iter().any(|column| is_whole(column) && is_whole(column + 1))
+/// Whether a column that only backs up others adds anything to the readings already taken from its row.
+fn counts(column: &ReadingColumn, reading: &Reading, taken: &[Reading]) -> bool {
+    match column.taken {
+        Taken::Always => true,
+        Taken::IfBlank(better) => taken.iter().all(|other| other.column != better),
+        Taken::IfThinner => {
+            taken.iter().all(|other| reading.thickness < other.thickness || other.time() != reading.time())
+        }
+    }
 }

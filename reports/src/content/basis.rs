@@ -22,6 +22,10 @@ const MEANINGS: &[(&str, &str)] = &[
     ("low-last-survey", "The last survey is rather far under the trend, which shortens the lower bound."),
     ("implausible-reading", "A reading that cannot be of this wall is left out."),
     ("unreadable-reading", "A cell of this location could not be read."),
+    ("withdrawn-reading", "A reading is struck through or marked void in its sheet, and is left out."),
+    ("repeats-disagree", "Readings of one point on one day differ by more than a gauge does. The least counts."),
+    ("holed", "The last survey found a hole or a leak, so no wall is left."),
+    ("substantial-corrosion", "Over 75 % of the allowed loss is gone, or a hull is within 0.5 mm of renewal."),
     ("excluded-reading", "The study leaves a reading out, and gives its reason."),
     ("nominal-conflict", "The nominal thickness is at odds with the name or the readings."),
     ("prior-dominated", "The surveys do not resolve a rate, so the prior carries the answer."),
@@ -152,7 +156,7 @@ pub fn closing(report: &Report, items: &[Item]) -> Vec<Block> {
     if !report.assessment.locations.is_empty() {
         assumptions.push((
             "Thickness",
-            "repeats at one point are averaged. A location, a defect or a pit is its thinnest point; a member's \
+            "repeats at one point are averaged if they agree, and otherwise the least counts. A location, a defect or a pit is its thinnest point; a member's \
              plate is the mean of its readings. With no in-service date, age counts from the first survey"
                 .into(),
         ));

@@ -25,6 +25,12 @@ fn typefaces() -> [&'static [u8]; 2] {
     [dejavu::sans_condensed::regular(), dejavu::sans_condensed::bold()]
 }
 
+/// The first text with a letter that the typefaces lack.
+pub(crate) fn first_undrawable<'a>(mut texts: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let face = ttf_parser::Face::parse(typefaces()[0], 0).ok()?;
+    texts.find(|text| text.chars().any(|letter| !letter.is_control() && face.glyph_index(letter).is_none()))
+}
+
 pub fn render(report: &Report) -> Result<Vec<u8>, Error> {
     let (items, title) = (worst_first(report.assessment), content::title(report));
     let mut blocks = content::opening(report, &items[..]);

@@ -1,0 +1,125 @@
+//! Puts one label on each column, from the stack of headings above it.
+
+use super::rows::counts_from_one;
+use crate::cells::{Row, Sheet, Value};
+use crate::label::{Label, Position};
+use crate::vocabulary::{Meaning, Role};
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// What stands above one column.
+#[derive(Debug, Clone, Default)]
+pub struct Heading {
+    pub index: u32,
+    /// The texts above it, from the top down, without those that are only a unit.
+    pub parts: Vec<String>,
+    /// All the texts above it, joined.
+    pub text: String,
+    pub label: Label,
+}
+
+impl Heading {
+    /// The lowest of its texts.
+    pub fn own_text(&self) -> &str {
+        self.parts.last().map_or("", String::as_str)
+    }
+}
+
+/// One heading of a stack.
+struct Part<'a> {
+    value: &'a Value,
+    /// It stands right above the column, or is merged over it. Otherwise it may be meant to reach it.
+    is_certain: bool,
+}
+
+pub fn of(sheet: &Sheet, header: Range<usize>) -> Vec<Heading> {
+    let numbers_columns = |row: &Row| {
+        header.len() > 1 && counts_from_one(*row) && row.cells[0].column <= sheet.row(header.start).cells[0].column
+    };
+    let rows: Vec<Row> = sheet.rows(header.clone()).filter(|row| !numbers_columns(row)).collect();
+    let cells = rows.iter().flat_map(|row| row.cells);
+    let reach = |cell: &crate::cells::Cell| {
+        let merge = sheet.marks.merge_at(cell.row, cell.column);
+        cell.column
+            ..=merge.map_or(cell.column, |merge| (*merge.columns.end()).min(cell.column.saturating_add(WIDEST_MERGE)))
+    };
+    let indices: BTreeSet<u32> = cells.flat_map(reach).collect();
+    indices.into_iter().map(|index| heading(index, &stack(sheet, &rows, index))).collect()
+}
+
+/// A merge that is wider than this is a title across the whole sheet.
+const WIDEST_MERGE: u32 = 1000;
+
+/// The headings over a column. One that is not merged reaches over the blank cells to its right, as if it were.
+fn stack<'a>(sheet: &Sheet, rows: &[Row<'a>], index: u32) -> Vec<Part<'a>> {
+    let over = |level: usize| {
+        let row = rows[level];
+        let (start, value) = row.iter().rev().find(|cell| cell.0 <= index)?;
+        if let Some(merge) = sheet.marks.merge_at(row.index(), start) {
+            return merge.columns.contains(&index).then_some(Part { value, is_certain: true });
+        }
+        let filled_below = |at: u32| rows[level + 1..].iter().any(|row| row.id(at).is_some());
+        let parted_above = rows[..level].iter().any(|row| (start + 1..=index).any(|at| row.id(at).is_some()));
+        let reaches = start == index || (!parted_above && (start..=index).all(filled_below));
+        reaches.then_some(Part { value, is_certain: start == index })
+    };
+    let mut parts: Vec<Part> = (0..rows.len()).filter_map(over).collect();
+    parts.dedup_by(|a, b| std::ptr::eq(a.value, b.value));
+    parts
+}
+
+fn heading(index: u32, stack: &[Part]) -> Heading {
+    let tidy = |part: &Part| part.value.text().split_whitespace().collect::<Vec<_>>().join(" ");
+    let text = stack.iter().map(tidy).collect::<Vec<_>>().join(" ");
+    let parts = stack.iter().filter(|part| !part.value.label().bare).map(tidy).collect();
+    Heading { index, parts, text, label: combined(stack) }
+}
+
+/// One label from a stack. The lowest heading that says a thing decides it.
+fn combined(stack: &[Part]) -> Label {
+    let labels = || stack.iter().rev().map(|part| part.value.label());
+    let date = labels().find_map(|label| label.date);
+    // "Date" above or beside a row of dates heads readings.
+    let heads_readings = date.is_some() && labels().next().is_some_and(|own| own.role() != Some(Role::Date));
+    let unit = labels().find_map(|label| label.unit);
+    Label {
+        meaning: meaning(stack).filter(|meaning| !(heads_readings && meaning.role == Role::Date)),
+        unit,
+        date,
+        age: labels().find_map(|label| label.age),
+        era: labels().find_map(|label| label.era),
+        number: labels().rev().find_map(|label| label.number.filter(|_| label.position != Some(Position::Certain))),
+        position: labels().find_map(|label| label.position),
+        order: labels().find_map(|label| label.order),
+        percent: labels().find(|label| label.percent || label.unit.is_some()).is_some_and(|label| label.percent),
+        speaks_of_wall: labels().any(|label| label.speaks_of_wall),
+        has_words: labels().any(|label| label.has_words),
+        bare: false,
+    }
+}
+
+fn meaning(stack: &[Part]) -> Option<Meaning> {
+    let is_stacked = stack.len() > 1;
+    let labels = || stack.iter().rev().map(|part| part.value.label());
+    let own = labels().find_map(|label| label.meaning.filter(|_| label.position.is_none() || !is_stacked));
+    // A general word is open to being qualified from above, as "thickness" is by "Nominal" and "max" by "Wastage".
+    let is_open = |own: Meaning| matches!(own.role, Role::Thickness | Role::Minimum | Role::Date | Role::Derived);
+    if !is_stacked || !own.is_none_or(is_open) {
+        return own;
+    }
+    let qualifies = |part: &&Part| {
+        let is_of_walls = |role: Role| role.is_design_data() || matches!(role, Role::Loss | Role::Derived);
+        part.is_certain || part.value.label().role().is_some_and(is_of_walls)
+    };
+    let texts: Vec<_> = stack.iter().filter(qualifies).map(|part| part.value.text()).collect();
+    let joined = (texts.len() > 1).then(|| Label::of(&texts.join(" ")).meaning).flatten();
+    match (own, joined) {
+        // A date or a line above a thickness says whose it is.
+        (Some(own), Some(joined))
+            if own.role == Role::Thickness && (joined.role == Role::Date || joined.role.names_a_place()) =>
+        {
+            Some(own)
+        }
+        _ => joined.or(own),
+    }
+}

@@ -1,0 +1,108 @@
+//! Tables that stand side by side under one header, as the three sections of a hull's TM2 and TM3 forms do.
+
+use super::Heading;
+use crate::vocabulary::Role;
+use crate::words::words;
+use std::ops::Range;
+
+/// Some columns of a table that are read as a table of their own.
+#[derive(Debug, Clone)]
+pub struct Panel {
+    /// Its own, and those that all panels share.
+    pub headings: Vec<Heading>,
+    /// The columns of the other panels.
+    pub foreign: Vec<Range<u32>>,
+    /// What its headers call it.
+    pub title: Option<String>,
+}
+
+impl Panel {
+    pub fn whole(headings: &[Heading]) -> Self {
+        Self { headings: headings.to_vec(), foreign: Vec::new(), title: None }
+    }
+}
+
+/// One panel, unless the names, the nominal or the minimum come again with readings of their own.
+pub fn panels(headings: &[Heading]) -> Vec<Panel> {
+    let found = [Role::Location, Role::Point, Role::Nominal, Role::Minimum].into_iter().find_map(|role| {
+        let anchors = anchors(headings, role)?;
+        let spans = spans(headings, &anchors);
+        spans.iter().all(|span| headings[span.clone()].iter().any(heads_readings)).then_some((anchors, spans))
+    });
+    let Some((anchors, spans)) = found else {
+        return vec![Panel::whole(headings)];
+    };
+    let panel = |(own, &anchor): (&Range<usize>, &usize)| {
+        let others = spans.iter().filter(|span| *span != own);
+        let foreign: Vec<Range<u32>> =
+            others.map(|span| headings[span.start].index..headings[span.end - 1].index + 1).collect();
+        let is_own = |heading: &&Heading| !foreign.iter().any(|columns| columns.contains(&heading.index));
+        let title = title(&headings[anchor], anchors.iter().map(|&other| &headings[other]));
+        Panel { headings: headings.iter().filter(is_own).cloned().collect(), foreign, title }
+    };
+    spans.iter().zip(&anchors).map(panel).collect()
+}
+
+fn heads_readings(heading: &Heading) -> bool {
+    match heading.label.role() {
+        Some(role) => matches!(role, Role::Thickness | Role::Lowest),
+        None => heading.label.is_survey() || heading.label.position.is_some(),
+    }
+}
+
+/// Where the best header of a role stands, if it stands more than once.
+fn anchors(headings: &[Heading], role: Role) -> Option<Vec<usize>> {
+    let of_role = || (0..headings.len()).filter(|&at| headings[at].label.role() == Some(role));
+    let alike = |model: usize| {
+        let is_alike = move |&at: &usize| {
+            let [own, model] = [&headings[at], &headings[model]];
+            if role.names_a_place() {
+                own.own_text() == model.own_text()
+            } else {
+                own.label.rank() == model.label.rank()
+            }
+        };
+        of_role().filter(is_alike).collect::<Vec<usize>>()
+    };
+    // A bare "Min" after each survey is its lowest reading, and a position under each survey is a reading too.
+    let can_anchor =
+        |&at: &usize| (role != Role::Minimum || headings[at].label.rank() > 0) && headings[at].label.position.is_none();
+    of_role().filter(can_anchor).map(alike).find(|anchors| anchors.len() > 1)
+}
+
+/// Each panel starts where the columns before its anchor stop mirroring those before the first.
+fn spans(headings: &[Heading], anchors: &[usize]) -> Vec<Range<usize>> {
+    let [first, second] = [anchors[0], anchors[1]];
+    let mirrors = |&back: &usize| {
+        let [left, right] = [&headings[first - back], &headings[second - back]];
+        left.label.role() == right.label.role() && (left.label.role().is_some() || left.own_text() == right.own_text())
+    };
+    let gaps = anchors.windows(2).map(|pair| pair[1] - pair[0] - 1);
+    let lead = (1..=gaps.fold(first, usize::min)).take_while(mirrors).count();
+    let starts: Vec<usize> = anchors.iter().map(|anchor| anchor - lead).collect();
+    let last = starts[starts.len() - 1];
+    let is_shared = |heading: &Heading| !heads_readings(heading);
+    let like_first = (last + second - first).min(headings.len());
+    let end = like_first + headings[like_first..].iter().take_while(|heading| !is_shared(heading)).count();
+    let ends = starts.iter().skip(1).copied().chain([end]);
+    starts.iter().zip(ends).map(|(&start, end)| start..end).collect()
+}
+
+/// The part of an anchor's header that the other anchors lack, unless that is a date, an era or a unit.
+fn title<'a>(anchor: &Heading, all: impl Iterator<Item = &'a Heading> + Clone) -> Option<String> {
+    let eras_differ = all.clone().any(|other| other.label.era != anchor.label.era);
+    let is_numbered = anchor.parts.len() > 1 && anchor.label.era == Some(crate::label::Era::First);
+    let has_earlier = all.clone().any(|other| other.label.era.is_some_and(|era| era != crate::label::Era::First));
+    if anchor.label.is_survey() || (eras_differ && has_earlier && !is_numbered) {
+        return None;
+    }
+    let above = &anchor.parts[..anchor.parts.len().saturating_sub(1)];
+    if let Some(own) = above.iter().find(|part| !all.clone().all(|other| other.parts.contains(part))) {
+        return Some(own.clone());
+    }
+    let is_own = |word: &String| {
+        !all.clone().all(|other| words(&other.text).contains(word)) && remlife_units::Unit::find(word).is_none()
+    };
+    let own: Vec<String> = words(&anchor.text).into_iter().filter(is_own).collect();
+    (!own.is_empty()).then(|| own.join(" "))
+}

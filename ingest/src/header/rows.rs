@@ -1,0 +1,267 @@
+//! Tells a header from a title and from a row of readings.
+
+use super::Block;
+use crate::cells::{Content, Row, Sheet, Value};
+use crate::label::Label;
+use crate::phrases::says_holed;
+use crate::vocabulary::{Role, VOCABULARY};
+use std::ops::Range;
+
+/// A number under this is neither a year nor a spreadsheet's serial day.
+const EARLIEST_YEAR: f64 = 1800.0;
+/// The readings start within this many rows of a header's first.
+const ROWS_TO_READINGS: usize = 5;
+
+/// A number that is no date.
+fn is_number(value: &Value) -> bool {
+    value.measure.length(1.0).is_some_and(|number| number < EARLIEST_YEAR || value.label().date.is_none())
+}
+
+/// A number that could not be a header: not a year, a serial date or the number of a position.
+fn is_measurement(value: &Value) -> bool {
+    let has_decimals = |number: f64| {
+        number.fract() != 0.0 || matches!(&value.content, Content::Text(text) if text.contains(['.', ',']))
+    };
+    value.measure.length(1.0).is_some_and(|number| number < EARLIEST_YEAR && has_decimals(number))
+}
+
+fn is_small(value: &Value) -> bool {
+    value.measure.plain().is_some_and(|number| number < EARLIEST_YEAR)
+}
+
+fn ends_in_colon(value: &Value) -> bool {
+    matches!(&value.content, Content::Text(text) if text.ends_with([':', '=']))
+}
+
+pub fn has_measurement(row: Row) -> bool {
+    row.iter().any(|(_, value)| is_measurement(value))
+}
+
+pub fn holds_data(row: Row) -> bool {
+    row.iter().any(|(_, value)| is_number(value)) && !is_title(row)
+}
+
+/// A line of text, or keys with their values, such as `Date: | 2019-06-17 | Nominal: | 9.5`.
+pub fn is_title(row: Row) -> bool {
+    let is_key = |value: &Value| {
+        let announces = |role: Role| role.is_design_data() || matches!(role, Role::Date | Role::InService);
+        let is_text = matches!(value.content, Content::Text(_)) && !value.measure.is_quantity();
+        ends_in_colon(value) || (is_text && value.label().is_whole() && value.label().role().is_some_and(announces))
+    };
+    let mut before: Option<&Value> = None;
+    for (_, value) in row.iter() {
+        if is_number(value) && !before.is_some_and(is_key) {
+            return false;
+        }
+        before = Some(value);
+    }
+    let has_key =
+        row.iter().any(|(_, value)| is_key(value)) || row.iter().take(1).any(|(_, first)| first.text().contains(": "));
+    row.cells.len() == 1 || (has_key && !row.iter().any(|(_, value)| says_holed(&value.text())))
+}
+
+/// A header printed again after a page break.
+pub fn repeats(sheet: &Sheet, block: &Block, row: Row) -> bool {
+    sheet.rows(block.header.clone()).any(|header| {
+        let same = header.cells.len() == row.cells.len()
+            && header.cells.iter().zip(row.cells).all(|(a, b)| a.value == b.value);
+        same && row.cells.len() > 1 && row.iter().any(|(_, value)| !value.measure.is_quantity())
+    })
+}
+
+/// Whether a row has numbers where the header above it wants them, so that it is that table's first row of readings.
+pub fn fits_under(block: &Block, row: Row) -> bool {
+    let wants_number = |role: Role| role == Role::Thickness || role.is_design_data();
+    let mut headings = block
+        .headings
+        .iter()
+        .filter(|heading| heading.label.role().is_some_and(wants_number) || heading.label.is_survey());
+    headings.any(|heading| row.get(heading.index).is_some_and(is_number)) && !is_grid(row)
+}
+
+/// How many cells of a row say something that a header would.
+struct Signs {
+    useful: usize,
+    understood: usize,
+    of_readings: usize,
+    surveys: usize,
+    positions: usize,
+}
+
+impl Signs {
+    fn of(row: Row) -> Self {
+        let count = |test: &dyn Fn(&Label) -> bool| row.iter().filter(|(_, value)| test(value.label())).count();
+        let is_useful = |label: &Label| label.role().is_some_and(|role| !role.is_needless() && role != Role::Remark);
+        let is_of_readings = |role| matches!(role, Role::Thickness | Role::Lowest | Role::Minimum | Role::Loss);
+        Self {
+            useful: count(&is_useful),
+            understood: count(&|label| is_useful(label) && label.is_whole()),
+            of_readings: count(&|label| label.role().is_some_and(is_of_readings)),
+            surveys: count(&Label::is_survey),
+            positions: count(&|label| label.position.is_some()),
+        }
+    }
+}
+
+/// Such as `Date | 2019-06-17` or `Client: | a name`.
+fn has_key_and_value(row: Row) -> bool {
+    let cells: Vec<&Value> = row.iter().map(|cell| cell.1).collect();
+    let dates = cells.iter().filter(|cell| cell.label().date.is_some()).count();
+    cells.windows(2).any(|pair| {
+        let [key, value] = [pair[0].label(), pair[1].label()];
+        let names_date = matches!(key.role(), Some(Role::Date | Role::InService)) && key.date.is_none();
+        let is_date_pair = names_date && dates == 1 && value.date.is_some();
+        (is_date_pair || (ends_in_colon(pair[0]) && !ends_in_colon(pair[1]))) && value.meaning.is_none()
+    })
+}
+
+/// Whether a row is a header, where no readings have come yet.
+pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
+    let row = sheet.row(at);
+    if row.cells.len() < 2 || has_key_and_value(row) {
+        return false;
+    }
+    if is_grid(row) || has_measurement(row) {
+        return is_grid(row);
+    }
+    let signs = Signs::of(row);
+    let has_small = row.iter().any(|(_, value)| is_small(value));
+    let first_role = row.iter().next().and_then(|(_, first)| first.label().role());
+    let opens_with_time =
+        matches!(first_role, Some(Role::Date | Role::Age)) && signs.understood > 0 && signs.surveys == 0;
+    let has_company =
+        signs.surveys >= 1 || signs.positions >= 2 || (signs.understood == 1 && row.cells.len() >= 3 && !has_small);
+    let by_words = signs.useful >= 2
+        || (signs.useful == 1 && has_company)
+        || opens_with_time
+        || (signs.surveys >= 2 && !has_small);
+    by_words || stands_over_numbers(sheet, at)
+}
+
+/// Whether a row among readings is the header of another table.
+pub fn starts_another_table(sheet: &Sheet, at: usize) -> bool {
+    let row = sheet.row(at);
+    let is_set_apart = || {
+        let above = sheet.row(at - 1);
+        above.index() + 1 < row.index() || is_title(above)
+    };
+    if row.cells.len() < 2 || has_measurement(row) {
+        return false;
+    }
+    if row.iter().any(|(_, value)| is_small(value)) {
+        return is_set_apart() && is_grid(row) && at + 1 < sheet.len() && has_measurement(sheet.row(at + 1));
+    }
+    if has_key_and_value(row) {
+        return false;
+    }
+    let signs = Signs::of(row);
+    let several_surveys = signs.surveys >= 2;
+    let by_words = signs.understood >= 1
+        && signs.useful + signs.surveys >= 3
+        && (signs.understood >= 2 || several_surveys)
+        && (signs.of_readings > 0 || several_surveys);
+    by_words || (is_set_apart() && stands_over_numbers(sheet, at))
+}
+
+/// A row of different words, with rows of about its width under it that have numbers where it has words.
+fn stands_over_numbers(sheet: &Sheet, at: usize) -> bool {
+    let row = sheet.row(at);
+    let different: foldhash::HashSet<u32> = row.cells.iter().map(|cell| cell.value).collect();
+    let is_worded = !row.iter().any(|(_, value)| is_number(value) || says_holed(&value.text()));
+    let below = (at + 1..sheet.len()).take(ROWS_TO_READINGS).find(|&next| !continues(sheet, at..next, sheet.row(next)));
+    let Some(first) = below.map(|next| sheet.row(next)).filter(|&first| holds_data(first)) else { return false };
+    let heads_a_number = first.iter().any(|(column, value)| is_number(value) && row.id(column).is_some());
+    // A row in which nothing was measured has its date where the next row has one.
+    let is_dated_alike = row.iter().any(|(column, value)| {
+        value.label().date.is_some() && first.get(column).is_some_and(|under| under.label().date.is_some())
+    });
+    let is_as_wide = 2 * row.cells.len() > first.cells.len() || below > Some(at + 1);
+    is_worded
+        && 2 * different.len() > row.cells.len()
+        && heads_a_number
+        && is_as_wide
+        && !is_dated_alike
+        && !is_title(row)
+}
+
+/// A corner cell or none, then positions: names, or numbers in equal steps.
+fn is_grid(row: Row) -> bool {
+    let is_corner =
+        |(at, value): &(usize, &Value)| *at == 0 && value.measure.plain().is_none() && value.label().position.is_none();
+    let heads: Vec<&Value> =
+        row.iter().map(|cell| cell.1).enumerate().filter(|cell| !is_corner(cell)).map(|cell| cell.1).collect();
+    let numbers: Vec<f64> = heads.iter().filter_map(|cell| cell.measure.plain()).collect();
+    if heads.len() < 3 {
+        return false;
+    }
+    if numbers.is_empty() {
+        return heads.iter().all(|cell| cell.label().position.is_some());
+    }
+    let is_step = |pair: &[f64]| pair[1] > pair[0] && (pair[1] - pair[0] - numbers[1] + numbers[0]).abs() < 1e-6;
+    numbers.len() == heads.len() && numbers.windows(2).all(is_step)
+}
+
+/// The row of numbers that printed forms have under their headers.
+pub fn counts_from_one(row: Row) -> bool {
+    row.iter().zip(1..).all(|((_, value), n)| value.measure.plain() == Some(f64::from(n)))
+}
+
+/// Whether `row` is a further row of a header: sub-headings, units or column numbers.
+pub fn continues(sheet: &Sheet, header: Range<usize>, row: Row) -> bool {
+    let top = sheet.row(header.start);
+    if row.cells.len() >= top.cells.len().max(3) && counts_from_one(row) {
+        return true;
+    }
+    let is_headed = |column: u32| sheet.rows(header.clone()).any(|above| above.id(column).is_some());
+    // A number is a sub-heading only as one of several under a heading, such as tubes 1, 5 and 10.
+    let is_one_of_several =
+        |column: u32| !is_headed(column) || (!is_headed(column + 1) && row.id(column + 1).is_some());
+    let is_data = |(column, value): (u32, &Value)| {
+        is_measurement(value) || (is_number(value) && !is_one_of_several(column)) || says_holed(&value.text())
+    };
+    if row.iter().any(is_data) {
+        return false;
+    }
+    let has_number = row.iter().any(|(_, value)| is_number(value));
+    let said = || row.iter().map(|(_, value)| value.label()).filter(|label| !label.bare);
+    let is_row_of_dates =
+        said().count() > 1 && said().all(|label| label.date.is_some() || label.role() == Some(Role::Date));
+    // A database's export gives each header again, as the name of its field.
+    let renamed = row.iter().filter(|&(column, value)| {
+        value.label().role().is_some()
+            && top.get(column).is_some_and(|above| above.label().role() == value.label().role())
+    });
+    let is_restated = 2 * renamed.count() > row.cells.len();
+    (!has_number && (is_row_of_dates || is_restated)) || !row.iter().any(|cell| names_a_row(top, row, cell, has_number))
+}
+
+/// Whether a cell under a header's first row is the name or the date of a row of readings.
+fn names_a_row(top: Row, row: Row, (column, value): (u32, &Value), has_number: bool) -> bool {
+    let above = top.get(column).map(Value::label);
+    let identifies =
+        above.and_then(Label::role).is_some_and(|role| role.names_a_place() || matches!(role, Role::Date | Role::Age));
+    let is_one_of_several =
+        has_number && is_number(value) && row.id(column + 1).is_some() && top.id(column + 1).is_none();
+    let leads = column <= top.cells[0].column && above.is_none_or(|above| above.date.is_none());
+    let label = value.label();
+    let is_heading =
+        label.bare || (label.is_whole() && (above.is_none() || !has_number && label.role() == Some(Role::Date)));
+    let is_filler = VOCABULARY.filler.has(value.text().to_lowercase().trim_end_matches('.'))
+        || label.unit.is_some()
+        || value.text() == "years";
+    (leads || (identifies && !is_one_of_several)) && !is_heading && !is_filler && top.id(column) != row.id(column)
+}
+
+/// Whether the row just above a header names groups of its columns, and is not a title or a row of data.
+pub fn groups_columns(above: Row, header: Row) -> bool {
+    let (_, first) = above.iter().next().expect("a row has a cell");
+    let starts_at_left = above.cells[0].column <= header.cells[0].column;
+    // A key at the left margin, with its value beside it, is about the whole table.
+    let is_key = above.cells.len() == 2
+        && above.cells[1].column == above.cells[0].column + 1
+        && first.label().role().is_some_and(|role| role.names_a_place() || role == Role::Date);
+    let is_foreign =
+        |(_, value): (u32, &Value)| ends_in_colon(value) || value.text().contains(": ") || is_number(value);
+    let is_about_table = starts_at_left && (above.cells.len() == 1 || is_key);
+    above.index() + 1 == header.index() && !is_about_table && !above.iter().any(is_foreign)
+}

@@ -1,0 +1,75 @@
+//! Names the columns of readings that share a date: they are points of one survey, or places of their own.
+
+use super::readings::is_tube;
+use super::table::{Column, Table};
+use super::{Layout, ReadingColumn, Taken};
+use crate::vocabulary::VOCABULARY;
+use crate::words::{header_words, words};
+use foldhash::HashMap;
+
+pub fn name(table: &Table, layout: &mut Layout) {
+    layout.readings.sort_by_key(|reading| (reading.taken != Taken::Always, reading.column));
+    let mut surveys: Vec<Vec<usize>> = Vec::new();
+    for (at, reading) in layout.readings.iter().enumerate() {
+        if matches!(reading.taken, Taken::IfBlank(_)) {
+            continue;
+        }
+        match surveys.iter_mut().find(|survey| layout.readings[survey[0]].when == reading.when) {
+            Some(survey) => survey.push(at),
+            None => surveys.push(vec![at]),
+        }
+    }
+    for survey in surveys.iter().filter(|survey| survey.len() > 1 || layout.has_locations_across) {
+        let columns: Vec<&Column> = survey.iter().map(|&at| table.column(layout.readings[at].column)).collect();
+        for ((&at, column), name) in survey.iter().zip(&columns).zip(names(&columns)) {
+            place(&mut layout.readings[at], column, name, layout.has_locations_across);
+        }
+    }
+    let named = layout.readings.clone();
+    for reading in &mut layout.readings {
+        let Taken::IfBlank(better) = reading.taken else { continue };
+        let better = named.iter().find(|other| other.column == better);
+        reading.point = better.and_then(|better| better.point.clone());
+    }
+}
+
+fn place(reading: &mut ReadingColumn, column: &Column, name: String, is_location: bool) {
+    if is_location {
+        reading.location = Some(name);
+    } else if is_tube(column) {
+        // Under each tube may stand its left side, its crown and its right side.
+        let numbered = column.parts.iter().rposition(|part| part.contains(|c: char| c.is_ascii_digit())).unwrap_or(0);
+        let tube = &column.parts[numbered];
+        let says_tube = VOCABULARY.tubes.any_of(&header_words(tube));
+        reading.location = Some(if says_tube { tube.clone() } else { format!("tube {tube}") });
+        reading.point = column.parts.get(numbered + 1).cloned();
+    } else {
+        reading.point = Some(name);
+    }
+}
+
+/// Their lowest headings if those differ; else with the headings above; else their numbers from the left.
+fn names(columns: &[&Column]) -> Vec<String> {
+    let speaks_of_era =
+        |text: &String| [&VOCABULARY.earlier, &VOCABULARY.present].iter().any(|list| list.any_of(&words(text)));
+    let is_shared = |part: &&String| columns.iter().all(|column| column.parts.contains(part));
+    let lowest: Vec<String> = columns.iter().map(|column| column.own_text().into()).collect();
+    let stacked =
+        |column: &&Column| column.parts.iter().filter(|part| !is_shared(part)).cloned().collect::<Vec<_>>().join(" ");
+    let texts = if uses(&lowest).len() == lowest.len() { lowest } else { columns.iter().map(stacked).collect() };
+    let uses = uses(&texts);
+    let name = |(text, number): (&String, usize)| {
+        if uses[text.as_str()] == 1 && !text.is_empty() && !speaks_of_era(text) {
+            text.clone()
+        } else {
+            number.to_string()
+        }
+    };
+    texts.iter().zip(1..).map(name).collect()
+}
+
+fn uses(texts: &[String]) -> HashMap<&str, usize> {
+    let mut uses = HashMap::default();
+    texts.iter().for_each(|text| *uses.entry(text.as_str()).or_default() += 1);
+    uses
+}

@@ -1,0 +1,128 @@
+//! What a column's cells are, whatever its header says.
+
+use crate::cells::{Content, Value};
+use crate::numbers::Measure;
+use crate::vocabulary::Role;
+use foldhash::HashSet;
+use std::ops::RangeInclusive;
+
+/// The whole numbers that are taken for years where no header says so.
+const YEARS: RangeInclusive<f64> = 1950.0..=2100.0;
+/// The serial days of those years, up to 2060.
+const SERIAL_DAYS: RangeInclusive<f64> = 18_264.0..=58_441.0;
+
+/// Counts of cells, among the rows that are sampled.
+#[derive(Debug, Clone, Default)]
+pub struct Profile {
+    pub filled: usize,
+    pub distinct: usize,
+    /// With or without a unit of length.
+    pub numbers: usize,
+    pub with_decimals: usize,
+    pub percents: usize,
+    pub formulas: usize,
+    /// Typed or written as dates. Years and serial days count as numbers.
+    pub dates: usize,
+    pub years: usize,
+    pub serial_days: usize,
+    /// Cells that are nothing but a unit of length.
+    pub units: usize,
+}
+
+impl Profile {
+    pub fn of<'a>(cells: impl Iterator<Item = (u32, &'a Value)>, epoch_1904: bool) -> Self {
+        let mut profile = Self::default();
+        let mut seen = HashSet::default();
+        for (id, value) in cells {
+            profile.filled += 1;
+            seen.insert(id);
+            profile.count(value, epoch_1904);
+        }
+        profile.distinct = seen.len();
+        profile
+    }
+
+    fn count(&mut self, value: &Value, epoch_1904: bool) {
+        match value.measure {
+            Measure::Percent(_) => self.percents += 1,
+            Measure::Formula => self.formulas += 1,
+            Measure::Garbled | Measure::Nothing => {
+                self.dates += usize::from(is_date(value, epoch_1904));
+                self.units += usize::from(is_unit(value));
+            }
+            measure => {
+                let number = measure.length(1.0).unwrap_or_default();
+                let written_with_decimals = matches!(&value.content, Content::Text(text) if text.contains(['.', ',']));
+                self.numbers += 1;
+                self.with_decimals += usize::from(number.fract() != 0.0 || written_with_decimals);
+                self.years += usize::from(number.fract() == 0.0 && YEARS.contains(&number));
+                self.serial_days += usize::from(SERIAL_DAYS.contains(&number));
+            }
+        }
+    }
+
+    fn mostly(&self, count: usize) -> bool {
+        2 * count > self.filled
+    }
+
+    pub fn holds_dates(&self) -> bool {
+        self.mostly(self.dates)
+    }
+
+    pub fn holds_years(&self) -> bool {
+        self.filled > 0 && self.years == self.filled
+    }
+
+    pub fn holds_serial_days(&self) -> bool {
+        self.filled > 0 && self.serial_days == self.filled
+    }
+
+    /// "Unit" may be a part of the plant, or say mm.
+    pub fn holds_units(&self) -> bool {
+        self.filled > 0 && 10 * self.units >= 9 * self.filled
+    }
+
+    pub fn holds_percents(&self) -> bool {
+        self.percents > self.numbers
+    }
+
+    pub fn is_mostly_numbers(&self) -> bool {
+        self.mostly(self.numbers + self.percents + self.formulas)
+    }
+
+    pub fn has_quantities(&self) -> bool {
+        self.numbers + self.percents + self.formulas > 0
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.distinct == 1 && self.filled > 1
+    }
+
+    pub fn is_unique_to_rows(&self) -> bool {
+        self.distinct == self.filled
+    }
+
+    /// Whether the cells plainly are not what the header says: "Data" over numbers, or "Measured" over dates.
+    pub fn contradicts(&self, role: Role, is_whole: bool) -> bool {
+        let holds_days = self.dates + self.years + self.serial_days > 0;
+        match role {
+            Role::Date | Role::InService => !holds_days && self.mostly(self.with_decimals),
+            Role::Thickness => self.holds_dates() || (!is_whole && self.filled > 0 && !self.has_quantities()),
+            Role::Component | Role::Location | Role::Point => self.holds_units(),
+            _ => false,
+        }
+    }
+}
+
+/// A tag such as `P-2001` holds a year, and is no date.
+fn is_date(value: &Value, epoch_1904: bool) -> bool {
+    let Content::Text(text) = &value.content else { return true };
+    let is_most_of_text = || crate::dates::find(text).is_some_and(|(_, range)| range.len() > 4);
+    text.len() >= 4 && value.date(epoch_1904).is_some() && is_most_of_text()
+}
+
+fn is_unit(value: &Value) -> bool {
+    matches!(&value.content, Content::Text(text) if text.len() <= 12 && !text.contains(|c: char| c.is_ascii_digit()))
+        && value.label().bare
+        && value.label().wall_unit().is_some()
+}

@@ -1,0 +1,50 @@
+//! What a cell says in words: that the wall is holed, that a row is void, or that it sums up the table.
+
+use crate::cells::{Content, Value};
+use crate::vocabulary::VOCABULARY;
+use crate::words::{header_words, words};
+
+/// "HOLE" or "through-wall leak", and not "no leak".
+pub fn says_holed(text: &str) -> bool {
+    let said = header_words(text);
+    // "Through paint" and "through coating" tell how the gauge was used.
+    let is_through = |word: &String| word == "through" || word == "thru";
+    let through_wall = said.len() == 1 || said.iter().any(|word| word == "wall");
+    let names_hole = said.iter().any(|word| VOCABULARY.holed.has(word) && (through_wall || !is_through(word)));
+    names_hole && !VOCABULARY.no.any_of(&said)
+}
+
+/// Whether a cell withdraws its row: "VOID - wrong CML", "no" under "Valid", or "yes" under "Deleted".
+pub fn says_void(header: &str, text: &str) -> bool {
+    let first_clause = text.split(['-', '–', ':', ',', ';', '(', '.']).next().unwrap_or(text);
+    let said = words(first_clause);
+    let [word] = &said[..] else { return false };
+    let asked = words(header);
+    VOCABULARY.void.has(word)
+        || (VOCABULARY.void.any_of(&asked) && VOCABULARY.yes.has(word))
+        || (VOCABULARY.valid.any_of(&asked) && VOCABULARY.no.has(word))
+}
+
+/// Whether a cell marks new metal. In a column of events a word is enough; a remark must say it plainly.
+pub fn says_replaced(header: &str, text: &str, is_event: bool) -> bool {
+    let said = words(text);
+    let ticked = VOCABULARY.replaced.any_of(&words(header)) && said.len() == 1 && VOCABULARY.yes.any_of(&said);
+    // Among remarks, "new" alone says too little, and a sentence may speak of the future.
+    let plainly = is_event || (said.len() <= 2 && !said.iter().any(|word| word == "new" || word.starts_with("нов")));
+    ticked || (plainly && VOCABULARY.replaced.any_of(&said) && !VOCABULARY.not_yet.any_of(&said))
+}
+
+/// "Average" or "Minimum reading", where a location's name would stand.
+pub fn is_summary(text: &str) -> bool {
+    let said = words(text);
+    let is_plain = |word: &String| {
+        [&VOCABULARY.summary, &VOCABULARY.generic, &VOCABULARY.filler].iter().any(|list| list.has(word))
+            || ["mm", "in", "мм", "dev", "value"].contains(&&word[..])
+    };
+    VOCABULARY.summary.any_of(&said) && said.iter().all(is_plain)
+}
+
+pub fn is_ditto(value: &Value) -> bool {
+    let marks = ["\"", "〃", "-\"-", "-//-", "-«-", "ditto", "то же"];
+    matches!(&value.content, Content::Text(text) if marks.contains(&&text[..]))
+}

@@ -1,0 +1,155 @@
+//! Joins a register of nominals and minimums, on another sheet or in another file, to the readings by place.
+
+use crate::Notice;
+use crate::cells::address;
+use crate::checks::{shown, title};
+use crate::design::Design;
+use crate::names::key;
+use crate::readings::{NameId, Names, Reading, Readings, Status};
+use chrono::NaiveDate;
+use foldhash::{HashMap, HashSet};
+
+/// Minimums that differ by less than this share are one, rounded two ways.
+const SAME_MINIMUM: f64 = 0.01;
+
+/// One row of a register. It holds for a whole component if it names no location.
+#[derive(Debug, Clone)]
+pub struct Entry {
+    pub component: NameId,
+    pub location: NameId,
+    pub design: Design,
+    pub in_service: Option<NaiveDate>,
+    pub sheet: u32,
+    pub row: u32,
+}
+
+type Key = (String, String);
+
+/// The keys of a name: that of the whole, and where it is joined from several columns, those of its parts.
+fn keys(names: &Names, name: NameId, is_location: bool) -> Vec<String> {
+    let text = names.text(name);
+    let parts = text.split(" / ").filter(|part| *part != text);
+    std::iter::once(text).chain(parts).map(|part| key(part, is_location)).collect()
+}
+
+/// The entries under each key. A survey may have more or fewer columns of names than its register.
+struct Index {
+    by_whole_name: HashMap<Key, Vec<usize>>,
+    by_part: HashMap<Key, Vec<usize>>,
+}
+
+impl Index {
+    fn of(entries: &[Entry], names: &Names) -> Self {
+        let mut index = Self { by_whole_name: HashMap::default(), by_part: HashMap::default() };
+        for (at, entry) in entries.iter().enumerate() {
+            let components = keys(names, entry.component, false);
+            let locations = keys(names, entry.location, true);
+            index.by_whole_name.entry((components[0].clone(), locations[0].clone())).or_default().push(at);
+            for component in components.into_iter().chain([String::new()]) {
+                locations.iter().for_each(|location| {
+                    index.by_part.entry((component.clone(), location.clone())).or_default().push(at)
+                });
+            }
+        }
+        index
+    }
+
+    /// Those for the place itself, or failing them those for its whole component.
+    fn find(&self, names: &Names, reading: &Reading) -> Vec<usize> {
+        let components = keys(names, reading.component, false);
+        let locations = keys(names, reading.location, true);
+        let whole =
+            |component: &String, location: &String| self.by_whole_name.get(&(component.clone(), location.clone()));
+        let none = String::new();
+        let of_place = components
+            .iter()
+            .chain([&none])
+            .find_map(|component| locations.iter().find_map(|location| whole(component, location)));
+        let in_longer_name = || self.by_part.get(&(components[0].clone(), locations[0].clone()));
+        // A survey that names no components may have the register's for its locations, and the other way round.
+        let of_component = components.iter().filter(|key| !key.is_empty()).find_map(|component| {
+            whole(component, &none).or_else(|| whole(&none, component).filter(|_| of_place.is_none()))
+        });
+        let as_component = || whole(&key(names.text(reading.location), false), &none);
+        let own = of_place.or_else(in_longer_name).or_else(as_component);
+        own.into_iter().chain(of_component).flatten().copied().collect()
+    }
+}
+
+/// What the register says of one place.
+#[derive(Clone, Copy, Default)]
+struct Listed {
+    design: Design,
+    in_service: Option<NaiveDate>,
+    /// The first entry.
+    entry: Option<usize>,
+}
+
+pub fn join(all: &mut Readings) {
+    let entries = std::mem::take(&mut all.register);
+    if !entries.is_empty() {
+        let unused = join_entries(all, &entries);
+        let message =
+            "no place of this register is in any survey, so it is not used. Spell the names as the surveys do";
+        for sheet in unused {
+            all.notices.push(Notice::new("register-unused", all.sheets[sheet as usize].place(), message));
+        }
+    }
+    let lacking = all
+        .readings
+        .iter()
+        .filter(|reading| reading.minimum().is_none() && all.unsettled.contains_key(&reading.source()));
+    let mut told = HashSet::default();
+    let message = "this row's limit is a loss or a percentage, and there is no nominal thickness to take it from, so it is not \
+                   used. Add a column headed \"Nominal\", or give one with --map \"nominal=9.5 mm\"";
+    let notices: Vec<Notice> = lacking
+        .filter(|r| told.insert(r.sheet))
+        .map(|r| Notice::new("limit-not-used", all.source(r), message))
+        .collect();
+    all.notices.extend(notices);
+}
+
+/// Returns the sheets of which no entry was of use.
+fn join_entries(all: &mut Readings, entries: &[Entry]) -> Vec<u32> {
+    let index = Index::of(entries, &all.names);
+    let mut of_place: HashMap<(NameId, NameId), Listed> = HashMap::default();
+    let mut used_sheets = HashSet::default();
+    let mut told = HashSet::default();
+    for at in 0..all.readings.len() {
+        let reading = all.readings[at];
+        let place = (reading.component, reading.location);
+        let listed = *of_place.entry(place).or_insert_with(|| {
+            let found = index.find(&all.names, &reading);
+            used_sheets.extend(found.iter().map(|&entry| entries[entry].sheet));
+            let design = found.iter().map(|&entry| entries[entry].design).fold(Design::default(), Design::with);
+            Listed {
+                design,
+                in_service: found.iter().find_map(|&entry| entries[entry].in_service),
+                entry: found.first().copied(),
+            }
+        });
+        let Some(entry) = listed.entry.filter(|_| reading.status != Status::Withdrawn) else { continue };
+        let own = all.unsettled.get(&reading.source()).copied().unwrap_or_else(|| Design::of(&reading));
+        let rival =
+            own.stated_minimum().zip(listed.design.stated_minimum()).filter(|(a, b)| (a - b).abs() > SAME_MINIMUM * a);
+        if let Some((own, listed)) = rival.filter(|_| told.insert(place)) {
+            let source =
+                format!("{} {}", all.sheets[entries[entry].sheet as usize].place(), address(entries[entry].row, 0));
+            let message = format!(
+                "{} has a minimum of {} mm here and of {} mm in the register at {source}. The greater is used",
+                title(all, &reading),
+                shown(own),
+                shown(listed)
+            );
+            all.notices.push(Notice::new("minimums-differ", all.source(&reading), message));
+        }
+        let joined = &mut all.readings[at];
+        own.with(listed.design).apply(joined);
+        joined.substantial |= reading.substantial;
+        joined.in_service = reading.in_service.or(listed.in_service);
+    }
+    let mut unused: Vec<u32> =
+        entries.iter().map(|entry| entry.sheet).filter(|sheet| !used_sheets.contains(sheet)).collect();
+    unused.dedup();
+    unused
+}

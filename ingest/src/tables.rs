@@ -1,0 +1,212 @@
+//! Reads each table of one sheet.
+
+use crate::account::{SheetAccount, TableRecord};
+use crate::calendar::Calendar;
+use crate::cells::Sheet;
+use crate::context::Context;
+use crate::header::{self, Block};
+use crate::layout::{self, Given, Layout, NamePart, PossibleMinimum, Refusal};
+use crate::readings::Readings;
+use crate::values::{Outcome, Walk};
+use crate::{Error, Notice, names};
+use std::ops::Range;
+
+/// Notes are sought in this many last rows of a sheet, and titles in this many rows above a table.
+const NOTE_ROWS: usize = 8;
+/// A table of fewer rows is a box of keys and values, and is skipped without a word.
+const SMALLEST_TABLE: usize = 3;
+
+/// What is kept of the tables until every file has been read.
+#[derive(Default)]
+pub struct Findings {
+    pub tables: Vec<TableRecord>,
+    /// With the index of each one's sheet.
+    pub possible_minimums: Vec<(u32, PossibleMinimum)>,
+    pub name_parts: Vec<NamePart>,
+    /// The headers of the columns that were not used.
+    pub unused_headers: foldhash::HashSet<String>,
+}
+
+pub struct SheetReader<'a> {
+    pub sheet: &'a Sheet,
+    pub given: Given<'a>,
+    pub calendar: &'a mut Calendar,
+    pub account: &'a mut SheetAccount,
+    pub findings: &'a mut Findings,
+    pub out: &'a mut Readings,
+}
+
+impl SheetReader<'_> {
+    /// Returns why the tables that were passed over could not be read, the weightiest reason last.
+    pub fn read(mut self) -> Result<Vec<Refusal>, Error> {
+        let sheet = self.sheet;
+        let blocks = self.blocks();
+        let mut context = Context::of_sheet(sheet, sheet.rows(0..sheet.len()).rev().take(NOTE_ROWS), blocks.len());
+        let mut refusals = Vec::new();
+        let mut done = 0;
+        for block in &blocks {
+            let has_title_row = block.header.len() > 1 && sheet.row(block.header.start).cells.len() <= 2;
+            let titles = done.min(block.header.start)..block.header.start + usize::from(has_title_row);
+            let own = context.updated(sheet, sheet.rows(titles.clone()));
+            match self.layouts(block, &own) {
+                Ok(layouts) => {
+                    sheet
+                        .rows(done..block.rows.start)
+                        .for_each(|row| self.account.skip(row.index(), "title or header"));
+                    context = self.walk(block, layouts, titles)?;
+                    done = block.rows.end;
+                }
+                Err(_) if block.rows.is_empty() && blocks.len() > 1 => {}
+                Err(refusal) => refusals.push((block, refusal)),
+            }
+        }
+        sheet.rows(done..sheet.len()).for_each(|row| self.account.skip(row.index(), "title or note"));
+        for (block, refusal) in refusals.iter().filter(|(block, _)| done > 0 && block.rows.len() >= SMALLEST_TABLE) {
+            let message = format!("the table that starts here is skipped: {}", refusal.error.problem);
+            self.out.notices.push(Notice::new(
+                "table-skipped",
+                sheet.place_of(sheet.row(block.header.start).index(), 0),
+                message,
+            ));
+        }
+        refusals.sort_by_key(|(block, refusal)| (refusal.standing, block.rows.len()));
+        Ok(refusals.into_iter().map(|found| found.1).collect())
+    }
+
+    fn blocks(&self) -> Vec<Block> {
+        let mapping = self.given.mapping;
+        let detected = header::blocks(self.sheet, None);
+        let is_news =
+            |at: &usize| mapping.header_row.is_some() || !detected.iter().any(|block| block.header.contains(at));
+        match mapping.header_in(self.sheet).filter(is_news) {
+            Some(at) => header::blocks(self.sheet, Some(at)),
+            None if detected.is_empty() && mapping.thickness.is_some() => {
+                header::unheaded(self.sheet).into_iter().collect()
+            }
+            None => detected,
+        }
+    }
+
+    /// The layout of each panel, with its context.
+    fn layouts(&self, block: &Block, context: &Context) -> Result<Vec<(Layout, Context)>, Refusal> {
+        // A mapping that names the readings has named them for one table.
+        let is_one_table = self.given.mapping.thickness.as_ref().is_some_and(|columns| !columns.only_adds());
+        let panels =
+            if is_one_table { vec![header::Panel::whole(&block.headings)] } else { header::panels(&block.headings) };
+        let mut layouts = Vec::new();
+        let mut refusal = None;
+        for panel in &panels {
+            let mut own = context.clone();
+            let given = Given { order: self.calendar.order, ..self.given };
+            match layout::detect(self.sheet, block, panel, &mut own, given) {
+                Ok(layout) => layouts.push((layout, own)),
+                // A form's last panels may not have been filled in.
+                Err(found) if found.standing == layout::Standing::Aside => refusal = Some(found),
+                Err(found) => return Err(found),
+            }
+        }
+        refusal.filter(|_| layouts.is_empty()).map_or(Ok(layouts), Err)
+    }
+
+    /// Takes a table's readings, and returns the context at its end.
+    fn walk(&mut self, block: &Block, layouts: Vec<(Layout, Context)>, titles: Range<usize>) -> Result<Context, Error> {
+        let sheet = self.sheet;
+        self.describe(block, &layouts);
+        self.findings.tables.push(TableRecord {
+            sheet: self.out.sheets.len() as u32,
+            first_row: sheet.row(block.header.start).index(),
+            titles: self.titles(titles),
+            standing: layouts[0].0.standing,
+        });
+        let mut outcomes: Vec<Outcome> = Vec::new();
+        let mut last = Context::default();
+        for (layout, mut context) in layouts {
+            self.keep(&layout);
+            let not_measured = &mut self.account.not_measured;
+            let mut walk = Walk {
+                sheet,
+                block,
+                layout: &layout,
+                context: &mut context,
+                calendar: self.calendar,
+                not_measured,
+                out: self.out,
+            };
+            let own = walk.run()?;
+            let either = |(old, new): (&Outcome, Outcome)| old.or_else(|first| new.map_err(|second| first.max(second)));
+            outcomes = if outcomes.is_empty() { own } else { outcomes.iter().zip(own).map(either).collect() };
+            last = context;
+        }
+        for (row, outcome) in sheet.rows(block.rows.clone()).zip(outcomes) {
+            match outcome {
+                Ok(()) => self.account.rows_read += 1,
+                Err(skip) => self.account.skip(row.index(), skip.reason()),
+            }
+        }
+        Ok(last)
+    }
+
+    /// The first table gives the sheet's layout. Later ones add the columns that it lacks.
+    fn describe(&mut self, block: &Block, layouts: &[(Layout, Context)]) {
+        let (first, context) = &layouts[0];
+        let has_survey =
+            self.account.columns.iter().any(|column| matches!(column.taken_as, Some("thickness" | "loss")));
+        if self.account.layout.is_empty() || (!has_survey && !first.is_register()) {
+            self.account.layout = first.in_words(context);
+            if layouts.len() > 1 {
+                self.account.layout += &format!("; {} tables side by side", layouts.len());
+            } else {
+                self.account.mapping = Some(first.as_mapping(self.sheet, block, self.calendar.order));
+            }
+        }
+        for column in layouts.iter().flat_map(|(layout, _)| layout.uses()) {
+            let is_known = |old: &crate::ColumnUse| {
+                old.column == column.column
+                    && (old.header == column.header || column.taken_as.is_some() && old.taken_as == column.taken_as)
+            };
+            if !self.account.columns.iter().any(is_known) {
+                self.account.columns.push(column);
+            }
+        }
+    }
+
+    fn keep(&mut self, layout: &Layout) {
+        // Each page of one table would say the same again.
+        let place = self.sheet.place();
+        let recent = &self.out.notices[self.out.notices.len().saturating_sub(50)..];
+        let is_new = |notice: &&Notice| {
+            !recent.iter().any(|old| old.message == notice.message && old.source.starts_with(&place))
+        };
+        let new: Vec<Notice> = layout.notices.iter().filter(is_new).cloned().collect();
+        self.out.notices.extend(new);
+
+        let sheet = self.out.sheets.len() as u32;
+        self.findings
+            .possible_minimums
+            .extend(layout.possible_minimums.iter().map(|possible| (sheet, possible.clone())));
+        for part in &layout.name_parts {
+            if !self.findings.name_parts.contains(part) {
+                self.findings.name_parts.push(part.clone());
+            }
+        }
+        let unused = layout.headers.iter().filter(|(column, _)| layout.use_of(*column).is_none());
+        self.findings.unused_headers.extend(unused.map(|(_, header)| header.clone()));
+    }
+
+    /// The sheet's name and the texts above a table, without their dates.
+    fn titles(&self, rows: Range<usize>) -> Vec<String> {
+        let cells =
+            self.sheet.rows(rows.start.max(rows.end.saturating_sub(NOTE_ROWS))..rows.end).flat_map(|row| row.iter());
+        let texts = cells.filter(|(_, value)| !value.measure.is_quantity()).map(|(_, value)| value.text().into_owned());
+        let value_of = |text: String| text.split_once(':').map_or(text.clone(), |(_, value)| value.into());
+        self.sheet
+            .name
+            .clone()
+            .into_iter()
+            .chain(texts.map(value_of))
+            .map(|text| names::own_name(&text))
+            .filter(|own| own.1)
+            .map(|own| own.0)
+            .collect()
+    }
+}

@@ -1,0 +1,116 @@
+//! The nominal, minimum and allowance that a row gives, for itself or for the columns of readings.
+
+use super::cell::THICKEST;
+use super::{Above, Walk};
+use crate::cells::{Row, Value};
+use crate::design::Design;
+use crate::layout::{Amount, Scale, WallColumn};
+use crate::numbers::{Measure, lengths_in};
+use crate::vocabulary::Role;
+
+/// Rows of design data that hold for a whole table stand among this many of its first or last.
+const EDGE_ROWS: usize = 8;
+
+impl<'a> Walk<'a> {
+    pub(super) fn design(&mut self, row: Row<'a>, unit: f64, above: &mut Above<'a>) -> Design {
+        let layout = self.layout;
+        let mut design = Design::default();
+        if let Some(amount) = layout.nominal.and_then(|wall| self.amount(row, wall, unit, above, f64::min)) {
+            design.nominal = amount.in_millimetres(None).filter(|&nominal| nominal > 0.0);
+        }
+        for &wall in &layout.minimum {
+            self.amount(row, wall, unit, above, f64::max).into_iter().for_each(|amount| design.add_minimum(amount));
+        }
+        for &wall in &layout.allowance {
+            self.amount(row, wall, unit, above, f64::min).into_iter().for_each(|amount| design.add_allowance(amount));
+        }
+        design
+    }
+
+    /// `cautious` chooses between several numbers in the cell.
+    fn amount(
+        &mut self,
+        row: Row<'a>,
+        wall: WallColumn,
+        unit: f64,
+        above: &mut Above<'a>,
+        cautious: fn(f64, f64) -> f64,
+    ) -> Option<Amount> {
+        let value = self.carried(row, wall.column, above)?;
+        if self.sheet.marks.is_struck(row.index(), wall.column) {
+            return None;
+        }
+        let is_worded = matches!(value.measure, Measure::Annotated(_) | Measure::Garbled | Measure::Nothing)
+            && wall.scale != Scale::Size;
+        let in_words =
+            || lengths_in(&value.text()).filter_map(|found| found.length(wall.scale.factor(unit))).reduce(cautious);
+        let is_share = matches!(wall.scale, Scale::Share(_)) || value.text().contains('%');
+        let amount = (is_worded && !is_share)
+            .then(in_words)
+            .flatten()
+            .map(Amount::Millimetres)
+            .or(wall.scale.of_cell(value, unit));
+        let is_sound =
+            |amount: &Amount| amount.in_millimetres(Some(1.0)).is_some_and(|length| (0.0..THICKEST).contains(&length));
+        if !amount.as_ref().map_or(value.measure == Measure::Nothing, is_sound) {
+            let message =
+                format!("\"{}\" is not a thickness, and is not used. Correct it, or clear the cell", value.text());
+            self.notice("unreadable-cell", row, wall.column, message);
+        }
+        amount.filter(is_sound)
+    }
+
+    /// What the rows headed "Nominal" or "T-min" at either end of the table give to each column of readings.
+    pub(super) fn designs_of_columns(&self) -> Vec<Design> {
+        let mut designs = vec![Design::default(); self.layout.readings.len()];
+        let rows = self.sheet.rows(self.block.rows.clone());
+        for row in rows.clone().rev().take(EDGE_ROWS).chain(rows.take(EDGE_ROWS)) {
+            self.as_design_row(row, &mut designs);
+        }
+        designs
+    }
+
+    /// Takes in a row that gives design data for each column of readings, and says whether it was one.
+    pub(super) fn as_design_row(&self, row: Row, designs: &mut [Design]) -> bool {
+        let readings = &self.layout.readings;
+        let is_text = |value: &Value| value.measure == Measure::Nothing;
+        let leading = row.iter().take_while(|(column, _)| readings.first().is_some_and(|first| *column < first.column));
+        // In a row of readings, more than one cell stands before them.
+        let Some(label) =
+            leading.clone().next().filter(|first| readings.len() > 1 && is_text(first.1) && leading.count() <= 2)
+        else {
+            return false;
+        };
+        let label = label.1.label();
+        // A bare "Minimum" under the readings is the least of them.
+        let is_summary = label.rank() == 0 && label.role() == Some(Role::Minimum) && !self.is_above_readings(row);
+        let Some(role) = label.role().filter(|role| role.is_design_data() && label.is_whole() && !is_summary) else {
+            return false;
+        };
+        let scale = if label.percent { Scale::Share(100.0) } else { Scale::of(label.length_unit()) };
+        let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);
+        let amounts: Vec<Option<Amount>> =
+            readings.iter().map(|reading| scale.of_cell(row.get(reading.column)?, unit)).collect();
+        if amounts.iter().flatten().count() < 2 {
+            return false;
+        }
+        for (design, amount) in designs.iter_mut().zip(amounts) {
+            let mut stated = Design::default();
+            match (role, amount) {
+                (_, None) => {}
+                (Role::Nominal, Some(amount)) => stated.nominal = amount.in_millimetres(None),
+                (Role::Minimum, Some(amount)) => stated.add_minimum(amount),
+                (_, Some(amount)) => stated.add_allowance(amount),
+            }
+            *design = stated.or(*design);
+        }
+        true
+    }
+
+    fn is_above_readings(&self, row: Row) -> bool {
+        let mut before = self.sheet.rows(self.block.rows.clone()).take_while(|other| other.index() < row.index());
+        before.all(|other| {
+            self.sheet.value(other.cells[0].value).label().role().is_some_and(|role| !role.names_a_place())
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! When a reading was taken.
+
+use super::{Above, Walk};
+use crate::Error;
+use crate::cells::{Content, Row, Value};
+use crate::context::FoundDate;
+use crate::dates::{self, Written};
+use crate::layout::{ReadingColumn, When};
+use crate::readings::Reading;
+use chrono::{Datelike, NaiveDate};
+use remlife_units::{Dimension, Quantity};
+
+/// In years. No structure is older.
+const OLDEST: f64 = 1000.0;
+
+/// A column's time in one row, before any doubt about the order of day and month is settled.
+pub enum Time {
+    /// With the row and column that give it.
+    Written(Written, u32, u32),
+    Found(Option<FoundDate>),
+    Age(f64),
+    /// The row should give a date in this column, and does not.
+    Missing(u32),
+}
+
+impl<'a> Walk<'a> {
+    pub(super) fn time(&self, row: Row<'a>, column: &ReadingColumn, above: &mut Above<'a>) -> Time {
+        match column.when {
+            When::Column(at) => {
+                self.written(row, at, above).map_or(Time::Missing(at), |date| Time::Written(date, row.index(), at))
+            }
+            When::Date(written) => Time::Written(written, self.block.header_row(self.sheet), column.column),
+            When::Age(age) => Time::Age(age),
+            When::EarlierContext => Time::Found(self.context.earlier_date.clone()),
+            When::Context => {
+                self.layout.age.map_or_else(|| Time::Found(self.context.date.clone()), |age| Time::Missing(age.0))
+            }
+        }
+    }
+
+    /// The date in a column, with the month and the day where those have columns of their own.
+    fn written(&self, row: Row<'a>, column: u32, above: &mut Above<'a>) -> Option<Written> {
+        let written = self.carried(row, column, above)?.date(self.sheet.epoch_1904)?;
+        let (Written::Period(year), Some((months, is_quarter))) = (written, self.layout.month) else {
+            return Some(written);
+        };
+        let month = self.carried(row, months, above).and_then(|value| dates::month(&value.text(), is_quarter));
+        let day = self.layout.day.and_then(|days| row.get(days)?.measure.plain());
+        year.with_month(month.unwrap_or(1))?.with_day(day.map_or(1, |day| day as u32)).map(Written::Period)
+    }
+
+    pub(super) fn date_of(&mut self, time: &Time) -> Result<Option<NaiveDate>, Error> {
+        match time {
+            &Time::Written(written, row, column) => {
+                self.resolve(written, || self.sheet.place_of(row, column)).map(Some)
+            }
+            Time::Found(Some(found)) => {
+                let place = || if found.is_from_a_name() { self.sheet.place() } else { found.place.clone() };
+                self.resolve(found.date, place).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn resolve(&mut self, written: Written, place: impl Fn() -> String) -> Result<NaiveDate, Error> {
+        self.calendar.date(written, self.sheet, place, &mut self.out.notices)
+    }
+
+    /// Gives a reading its date or age, and says whether it has one or may do without.
+    pub(super) fn set_time(&mut self, reading: &mut Reading, time: &Time, row: Row) -> Result<bool, Error> {
+        reading.date = self.date_of(time)?;
+        match *time {
+            Time::Age(age) => reading.age = age,
+            Time::Missing(column) if reading.age().is_none() => {
+                let is_age = self.layout.age.is_some_and(|age| age.0 == column);
+                let (what, example) = if is_age { ("age", "12.5") } else { ("date", "2019-05-31") };
+                let garbled = |cell: &Value| format!("\"{}\" cannot be read as the {what}", cell.text());
+                let found = row.get(column).map_or(format!("there is no {what}"), garbled);
+                let value = row.get(reading.column).map(Value::text).unwrap_or_default();
+                let message = format!("{found}, so the reading {value} is left out. Write it like {example}");
+                self.notice("unreadable-date", row, column, message);
+                return Ok(false);
+            }
+            _ => {}
+        }
+        Ok(true)
+    }
+
+    pub(super) fn age(&self, row: Row<'a>, above: &mut Above<'a>) -> Option<f64> {
+        let (column, years) = self.layout.age?;
+        let value = self.carried(row, column, above)?;
+        let with_unit = || Quantity::parse_as(&value.text(), Dimension::Time).ok();
+        value.measure.plain().map(|number| number * years).or_else(with_unit).filter(|age| (0.0..=OLDEST).contains(age))
+    }
+
+    pub(super) fn in_service(&mut self, row: Row<'a>, above: &mut Above<'a>) -> Result<Option<NaiveDate>, Error> {
+        let in_row = |column| {
+            Some(Time::Written(self.carried(row, column, above)?.date(self.sheet.epoch_1904)?, row.index(), column))
+        };
+        let time =
+            self.layout.in_service.and_then(in_row).unwrap_or_else(|| Time::Found(self.context.in_service.clone()));
+        self.date_of(&time)
+    }
+
+    /// Excel, given dates in the other order, converts those it can with day and month swapped, and leaves
+    /// the rest as text.
+    pub(super) fn warn_of_swapped_dates(&mut self) {
+        let Some(column) = self.layout.date_columns().next() else { return };
+        let values = || self.sheet.rows(self.block.rows.clone()).take(5000).filter_map(|row| row.get(column));
+        let as_typed = |value: &Value| if let Content::Date(date) = value.content { Some(date) } else { None };
+        let typed: Vec<NaiveDate> = values().filter_map(as_typed).collect();
+        let is_text = |value: &&Value| matches!(value.content, Content::Text(_));
+        let texts: Vec<Written> = values().filter(is_text).filter_map(|value| value.date(false)).collect();
+        let all_convertible =
+            typed.iter().all(|date| date.day() <= 12) && typed.iter().any(|&date| dates::can_be_swapped(date));
+        if all_convertible && !texts.is_empty() && texts.iter().all(|text| matches!(text, Written::Ordered(..))) {
+            let message = "dates with a day over 12 are text and all others are typed: Excel may have swapped their \
+                           day and month. Check them";
+            self.notice("dates-maybe-swapped", self.sheet.row(self.block.rows.start), column, message.into());
+        }
+    }
+}
