@@ -35,6 +35,9 @@ pub struct SheetAccount {
     /// The layout in words, or why the sheet was skipped.
     pub layout: String,
     pub columns: Vec<ColumnUse>,
+    /// What the cells around the table, or a mapping, give for all its rows, such as `minimum 5 mm`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stated: Vec<String>,
     /// Rows with any filled cell: the sum of the next three.
     pub rows_present: usize,
     /// Rows whose readings were all taken as they stand.
@@ -107,13 +110,15 @@ impl SheetAccount {
             None if self.is_skipped() => String::new(),
             None => "; every column is used".into(),
         };
-        format!("{}{}{unused}", self.layout, used.collect::<String>())
+        let stated = self.stated.iter().map(|stated| format!("; {stated} for the whole table"));
+        format!("{}{}{unused}", self.layout, used.chain(stated).collect::<String>())
     }
 
     /// Marks the whole sheet as skipped, and these of its rows with it.
     pub(crate) fn set_skipped(&mut self, reason: &str, row_indices: impl Iterator<Item = u32>) {
         self.layout = format!("{SKIPPED}{reason}");
         self.columns.clear();
+        self.stated.clear();
         self.not_measured.clear();
         self.mapping = None;
         self.rows_read = 0;

@@ -1,6 +1,7 @@
 //! Step 5, checks: duplicates, the engineer's rulings, one name on two walls, and readings that cannot be.
 
 use crate::names::key;
+use crate::numbers::shown;
 use crate::question::Asking;
 use crate::readings::{NameId, Reading, Readings, Status};
 use crate::{Error, Notice};
@@ -128,7 +129,7 @@ fn warn_of_thin_withdrawals(all: &mut Readings) {
             "{} mm at {} is struck through or void, and is thinner than any reading that is used there. If it is right, the \
              life is too long: restore it in the file",
             shown(thinnest.thickness),
-            title(all, thinnest)
+            all.title(thinnest)
         );
         is_thinnest.then(|| Notice::new("thinner-not-used", all.source(thinnest), message))
     };
@@ -157,7 +158,7 @@ fn warn_of_rival_files(all: &mut Readings) {
         let message = format!(
             "{} reads {} mm here and {} mm in {} at the same time, and they count as repeats; the two files differ at \
              {count} point(s). If one corrects the other, take the old one out",
-            title(all, thinnest),
+            all.title(thinnest),
             shown(thinnest.thickness),
             shown(thicker.thickness),
             all.source(thicker)
@@ -218,21 +219,13 @@ fn apply(all: &mut Readings, ruling: &Ruling) -> Result<(), Error> {
         let message = format!(
             "{} mm at {} is {} in the study: {}",
             shown(reading.thickness),
-            title(all, &reading),
+            all.title(&reading),
             status.name(),
             ruling.reason
         );
         all.notices.push(Notice::new(code, all.source(&reading), message));
     }
     Ok(())
-}
-
-pub fn shown(length: f64) -> f64 {
-    (length * 1e3).round() / 1e3
-}
-
-pub fn title(all: &Readings, reading: &Reading) -> String {
-    [reading.component, reading.location].iter().filter_map(|&id| all.name(id)).collect::<Vec<_>>().join(" / ")
 }
 
 /// One name with two nominal walls is probably two places. The wall measured last keeps the name.
@@ -272,7 +265,7 @@ fn split_walls(location: &mut [Reading], all: &mut Readings) -> bool {
     let message = format!(
         "{} has nominal walls of {} and {} mm, so it is assessed as two places. If it is one, correct the nominal or \
          mark the replacement",
-        title(all, &other),
+        all.title(&other),
         shown(kept),
         shown(other.nominal)
     );
@@ -295,7 +288,7 @@ fn doubt_nominal(location: &mut [Reading], all: &mut Readings) {
     {
         let message = format!(
             "no reading at {} is near its nominal of {} mm, so the nominal is not used; check it and its unit",
-            title(all, &last),
+            all.title(&last),
             shown(last.nominal)
         );
         all.notices.push(Notice::new("nominal-conflict", all.source(&last), message));
@@ -351,7 +344,7 @@ fn mark_implausible(location: &mut [Reading], all: &mut Readings) {
             let message = format!(
                 "{} mm at {} is {why}, and is left out. Correct it, or confirm it in a study",
                 shown(value),
-                title(all, &reading)
+                all.title(&reading)
             );
             all.notices.push(Notice::new("implausible-reading", all.source(&reading), message));
         }

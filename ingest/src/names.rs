@@ -183,7 +183,9 @@ pub fn name_components(all: &mut Readings) {
     }
     let message = "no column names a component, so each sheet or file is taken as one, under its own name. If they \
                    are surveys of the same places, give --map component==NAME";
-    all.notices.push(Notice::new("component-from-name", "", message));
+    if ids.values().collect::<HashSet<_>>().len() > 1 {
+        all.notices.push(Notice::new("component-from-name", "", message));
+    }
 }
 
 #[cfg(test)]

@@ -4,6 +4,11 @@ use remlife_units::{Dimension, Unit};
 
 pub const INCH: f64 = 25.4;
 
+/// A length in mm as messages give it.
+pub fn shown(length: f64) -> f64 {
+    (length * 1e3).round() / 1e3
+}
+
 /// What a cell holds as a measurement.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Measure {

@@ -164,6 +164,11 @@ impl Readings {
         Some(self.names.text(id)).filter(|name| !name.is_empty())
     }
 
+    /// A reading's component and location, for messages.
+    pub(crate) fn title(&self, reading: &Reading) -> String {
+        [reading.component, reading.location].iter().filter_map(|&id| self.name(id)).collect::<Vec<_>>().join(" / ")
+    }
+
     /// The readings of each location.
     pub fn locations(&self) -> impl Iterator<Item = &[Reading]> {
         self.readings.chunk_by(Reading::same_location)

@@ -2,9 +2,9 @@
 
 use crate::Notice;
 use crate::cells::address;
-use crate::checks::{shown, title};
 use crate::design::Design;
 use crate::names::key;
+use crate::numbers::shown;
 use crate::readings::{NameId, Names, Reading, Readings, Status};
 use chrono::NaiveDate;
 use foldhash::{HashMap, HashSet};
@@ -137,7 +137,7 @@ fn join_entries(all: &mut Readings, entries: &[Entry]) -> Vec<u32> {
                 format!("{} {}", all.sheets[entries[entry].sheet as usize].place(), address(entries[entry].row, 0));
             let message = format!(
                 "{} has a minimum of {} mm here and of {} mm in the register at {source}. The greater is used",
-                title(all, &reading),
+                all.title(&reading),
                 shown(own),
                 shown(listed)
             );

@@ -68,8 +68,8 @@ fn question(all: &Readings, reading: &Reading) -> Error {
     let asking = asking.with_date("it is a survey").with("these are minimum thicknesses", "minimum", &letter);
     let problem = format!(
         "{} mm at {} is thinner than any dated reading there, and nothing says when it was measured",
-        crate::checks::shown(reading.thickness),
-        crate::checks::title(all, reading)
+        crate::numbers::shown(reading.thickness),
+        all.title(reading)
     );
     asking.with("the sheet is not needed", "skip", "true").ask_plainly(problem)
 }

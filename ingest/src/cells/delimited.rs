@@ -51,7 +51,9 @@ pub fn read(file: &str, text: &str, encoding: &str) -> Result<Sheet, Error> {
                     "close or remove it",
                 ));
             }
-            builder.text(row, column as u32, unquoted(field))?;
+            if !spaced::is_ruling(field) {
+                builder.text(row, column as u32, unquoted(field))?;
+            }
         }
         row += 1;
     }

@@ -25,7 +25,7 @@ pub fn read(file: &str, text: &str, encoding: &str) -> Result<Sheet, Error> {
     for (line, row) in text.lines().zip(0..) {
         let fields = fields(line, gap);
         let aligned = (is_aligned && fields.len() < ruler.len()).then(|| columns_under(&ruler, &fields)).flatten();
-        for (at, field) in fields.iter().enumerate() {
+        for (at, field) in fields.iter().enumerate().filter(|(_, field)| !is_ruling(field.text)) {
             let column = aligned.as_ref().map_or(at, |columns| columns[at]);
             builder.text(row, column as u32, field.text)?;
         }
@@ -56,4 +56,9 @@ fn columns_under(ruler: &[Field], fields: &[Field]) -> Option<Vec<usize>> {
     let nearest = |field: &Field| (0..ruler.len()).min_by_key(|&at| distance(&ruler[at], field));
     let columns: Vec<usize> = fields.iter().map(nearest).collect::<Option<_>>()?;
     columns.is_sorted_by(|a, b| a < b).then_some(columns)
+}
+
+/// A line that a printed list draws between its rows.
+pub fn is_ruling(text: &str) -> bool {
+    text.len() > 5 && text.trim().bytes().all(|byte| b"-=_+".contains(&byte))
 }

@@ -1,11 +1,14 @@
 //! A layout in words, and as a mapping that is ready to edit.
 
-use super::{Layout, Scale, Taken, WallColumn, When};
+use super::{Amount, Layout, Scale, Taken, WallColumn, When};
 use crate::account::ColumnUse;
 use crate::cells::{Sheet, column_letters};
-use crate::context::Context;
+use crate::context::{Context, Stated};
 use crate::dates::DateOrder;
 use crate::header::Block;
+use crate::label::Label;
+use crate::numbers::shown;
+use crate::vocabulary::Role;
 
 /// The keys of a mapping that name columns, in the order in which they are printed.
 const KEYS: [&str; 12] = [
@@ -57,6 +60,21 @@ impl Layout {
         }
     }
 
+    /// The design data that the context gives where no column does.
+    pub fn stated(&self, context: &Context) -> Vec<String> {
+        let stated = [
+            ("nominal", context.nominal.filter(|_| self.nominal.is_none())),
+            ("minimum", context.minimum.filter(|_| self.minimum.is_empty())),
+            ("allowance", context.allowance.filter(|_| self.allowance.is_empty())),
+        ];
+        let in_words =
+            |(name, stated): (&str, Option<Stated>)| match stated?.amount(self.unit.map_or(1.0, |unit| unit.factor))? {
+                Amount::Millimetres(length) => Some(format!("{name} {} mm", shown(length))),
+                Amount::ShareOfNominal(share) => Some(format!("{name} {} %", shown(100.0 * share))),
+            };
+        stated.into_iter().filter_map(in_words).collect()
+    }
+
     /// What a column is taken as.
     pub fn use_of(&self, index: u32) -> Option<&'static str> {
         let is_among = |walls: &[WallColumn]| walls.iter().any(|wall| wall.column == index);
@@ -93,11 +111,12 @@ impl Layout {
                 Scale::Share(_) => Some("%"),
                 scale => scale.unit().or(self.unit).map(|unit| unit.symbol),
             });
+            let is_remark = self.remarks.contains(index) && Label::of(header).role() == Some(Role::Remark);
             let why_not = self.excused.iter().find(|excused| excused.0 == *index).map(|excused| excused.1);
             ColumnUse {
                 column: column_letters(*index),
                 header: header.clone(),
-                taken_as: self.use_of(*index),
+                taken_as: self.use_of(*index).or(is_remark.then_some("remark")),
                 unit,
                 why_not,
             }

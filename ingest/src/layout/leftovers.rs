@@ -375,7 +375,7 @@ impl<'l> Leftover<'l> {
                 "the depths under {}, up to {} mm, are not taken off the readings, so the lives do not cover those pits. \
                  Give the wall that is left under each as a reading, or assess them in a study",
                 self.column.title(),
-                crate::checks::shown(deepest)
+                crate::numbers::shown(deepest)
             );
             layout.notices.push(self.table.notice("depths-not-used", self.column, message));
         }

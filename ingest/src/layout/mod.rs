@@ -5,6 +5,7 @@
 //! what it could do to a life, in `leftovers`.
 
 mod behaviour;
+mod commas;
 mod derivation;
 mod describe;
 mod leftovers;
@@ -274,6 +275,7 @@ pub fn detect(
     // A register that cannot be read would leave its places with too small a minimum, or none.
     let standing = if columns.is_empty() && standing > Standing::Aside { Standing::Survey } else { standing };
     let refuse = |error| Refusal { error, standing };
+    commas::refuse_split_numbers(&table, &columns).map_err(refuse)?;
     timing::date_readings(&table, context, &columns, &mut layout).map_err(refuse)?;
     unit::settle(&table, context, &mut layout).map_err(refuse)?;
     table.unit = layout.unit.map_or(table.unit, |unit| unit.factor);

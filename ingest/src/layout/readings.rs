@@ -5,6 +5,7 @@ use super::derivation::{self, Derivation};
 use super::table::{Column, Table, median};
 use super::{Layout, Taken, WallColumn, When, lowest, timing};
 use crate::Error;
+use crate::cells::column_letters;
 use crate::context::Context;
 use crate::label::{Era, Position};
 use crate::vocabulary::{Role, VOCABULARY};
@@ -269,7 +270,18 @@ fn by_values<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> Re
         && column.profile.with_decimals > 0
         && !column.profile.is_constant())
     {
-        let asking = table.asking(column).as_only("these are the readings", "thickness").or_ignored();
+        let mut asking = table.asking(column);
+        let is_alike = |other: &&Column| {
+            table.typical(other).zip(table.typical(column)).is_some_and(|(a, b)| (0.9..1.1).contains(&(a / b)))
+        };
+        let alike: Vec<u32> = table.columns.iter().filter(could_be).filter(is_alike).map(|other| other.index).collect();
+        if let [first, .., last] = alike[..]
+            && alike.len() as u32 == last - first + 1
+        {
+            let range = format!("{}:{}", column_letters(first), column_letters(last));
+            asking = asking.with("it and the columns like it are the readings", "thickness", &range);
+        }
+        let asking = asking.as_only("these are the readings", "thickness").or_ignored();
         let doubt = format!(
             "No header says which column holds the thickness, and this one may. The columns are {}",
             table.headers()

@@ -126,7 +126,7 @@ impl<'a> Walk<'a> {
         if let Some(skip) = self.as_no_data(row, above) {
             return Ok(Err(skip));
         }
-        self.refuse_split_numbers(row)?;
+
         self.refuse_formulas(row)?;
         let place = self.place(row, above);
         above.row = Some(row);
@@ -304,24 +304,6 @@ impl<'a> Walk<'a> {
             layout.date_columns().take(1).chain(layout.age.map(|age| age.0)).chain(layout.month.map(|month| month.0));
         let walls = layout.wall_columns().map(|wall| wall.column).chain(layout.in_service);
         times.filter(is_mostly_blank).chain(walls.filter(is_mostly_blank).filter(comes_with_component)).collect()
-    }
-
-    /// An unquoted decimal comma makes two whole numbers of one, and the row a cell too long.
-    fn refuse_split_numbers(&self, row: Row) -> Result<(), Error> {
-        let Some(width) = self.block.headings.last().map(|last| last.index + 1) else { return Ok(()) };
-        if !self.sheet.comma_separated || row.id(width).is_none() {
-            return Ok(());
-        }
-        let is_whole =
-            |column: u32| row.get(column).is_some_and(|value| value.text().bytes().all(|byte| byte.is_ascii_digit()));
-        let readings = self.layout.readings.iter().map(|reading| reading.column);
-        let mut walls = readings.chain(self.layout.wall_columns().map(|wall| wall.column));
-        if walls.any(|column| is_whole(column) && is_whole(column + 1)) {
-            let problem = "this row has more cells than the header, as if a decimal comma had split a number";
-            let mend = "put such numbers in quotes, or save the file with semicolons between the cells";
-            return Err(Error::new(self.sheet.place_of(row.index(), width), problem, mend));
-        }
-        Ok(())
     }
 
     fn refuse_formulas(&self, row: Row) -> Result<(), Error> {
