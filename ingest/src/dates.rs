@@ -58,6 +58,8 @@ enum Part {
     /// A number and its count of digits.
     Number(u32, usize),
     Month(u32),
+    /// Portuguese months that are also English words.
+    PerhapsMonth(u32),
     /// The letter that announces a quarter or a half of a year, with its length in months.
     Share(u32),
     Word,
@@ -72,6 +74,8 @@ fn part(word: &str) -> Part {
         (_, Ok(number)) => Part::Number(number, word.len()),
         ("q" | "qtr" | "quarter" | "кв" | "квартал", _) => Part::Share(3),
         ("h", _) => Part::Share(6),
+        ("set", _) => Part::PerhapsMonth(9),
+        ("out", _) => Part::PerhapsMonth(10),
         // Outages are named for the seasons of the north, and two may fall in one year.
         ("spring", _) => Part::Month(3),
         ("summer", _) => Part::Month(6),
@@ -104,7 +108,12 @@ pub fn find(text: &str) -> Option<(Written, Range<usize>)> {
         parts.windows(length).find_map(|window| {
             let range = window[0].1.start..window[length - 1].1.end;
             let gaps: Vec<&str> = window.windows(2).map(|pair| &text[pair[0].1.end..pair[1].1.start]).collect();
-            let kinds: Vec<Part> = window.iter().map(|part| part.0).collect();
+            let is_surely_date = length == 3 || gaps.iter().all(|gap| gap.contains(['/', '-', '.']));
+            let settled = |part: Part| match part {
+                Part::PerhapsMonth(month) if is_surely_date => Part::Month(month),
+                other => other,
+            };
+            let kinds: Vec<Part> = window.iter().map(|part| settled(part.0)).collect();
             Some((written(&kinds, &gaps)?, range))
         })
     })
@@ -161,6 +170,14 @@ pub fn parse(text: &str) -> Option<Written> {
     (!has_digit(before) && rest_is_time).then_some(written)
 }
 
+/// Whether a text has a day and a word before its year, and the word is no month that is known.
+pub fn has_unknown_month(text: &str) -> bool {
+    let kinds: Vec<Part> = parts(text).into_iter().map(|part| part.0).collect();
+    let is_date =
+        |kinds: &[Part]| matches!(kinds, [Part::Number(1..=31, 1..=2), Part::Word, Part::Number(1900..2100, 4)]);
+    kinds.windows(3).any(is_date) && matches!(find(text), Some((Written::Period(_), range)) if range.len() == 4)
+}
+
 /// A date that needs no order to be read, as in a study or on the command line.
 pub fn parse_plain(text: &str) -> Option<NaiveDate> {
     parse(text)?.under(None)
@@ -180,7 +197,7 @@ impl Written {
 pub fn month(text: &str, is_quarter: bool) -> Option<u32> {
     let kinds: Vec<Part> = parts(text).into_iter().map(|part| part.0).collect();
     let month = match kinds[..] {
-        [Part::Month(month)] => month,
+        [Part::Month(month) | Part::PerhapsMonth(month)] => month,
         [Part::Number(month, _)] if !is_quarter => month,
         [Part::Number(quarter, 1)] | [Part::Share(3), Part::Number(quarter, 1)] => 3 * quarter.checked_sub(1)? + 1,
         _ => return None,

@@ -52,7 +52,7 @@ impl Label {
             return Self::default();
         }
         let mut label = Self::default();
-        let mut rest = label.take_order(text);
+        let mut rest = label.take_order(&in_mils(text));
         if let Some((date, range)) = dates::find(&rest) {
             label.date = Some(date);
             rest.replace_range(range, " ");
@@ -128,6 +128,13 @@ impl Label {
             let piece = pieces[at].trim_start_matches('/').trim_end_matches('.');
             let bracketed = ["(", "["].iter().any(|open| text.contains(&format!("{open}{}", pieces[at])));
             let unit = Unit::find(piece).filter(|unit| *unit != Unit::NONE)?;
+            // In "El. 18.5 m" and "150 mm" the unit is that of a position.
+            let follows_number =
+                at > 0 && !bracketed && pieces[at - 1].parse::<f64>().is_ok_and(|number| number < 1800.0);
+            if follows_number && unit.dimension == Dimension::Length && (at == 1 || unit.factor > crate::numbers::INCH)
+            {
+                return None;
+            }
             let plain_word = ["in", "m", "ft"].contains(&unit.symbol) && !piece.to_lowercase().starts_with("inch");
             match unit.dimension {
                 Dimension::Length if !plain_word || at + 1 == pieces.len() => Some(unit),
@@ -169,6 +176,25 @@ impl Label {
             self.meaning = Some(Meaning { role: Role::Minimum, rank: 1, whole: true });
         }
     }
+}
+
+/// With "thousandths of an inch" and its kin put as the unit that they are.
+fn in_mils(text: &str) -> String {
+    let lower = text.to_ascii_lowercase();
+    let phrases = [
+        "thousandths of an inch",
+        "thousandths of inch",
+        "thousandths",
+        "1/1000 inch",
+        "1/1000 in",
+        "0.001 inch",
+        "0.001 in",
+    ];
+    let found = phrases.into_iter().find_map(|phrase| Some((lower.find(phrase)?, phrase.len())));
+    let is_accuracy = |at: usize| lower[..at].contains(['±', '+']) || lower.contains("nearest");
+    found
+        .filter(|&(at, _)| !is_accuracy(at))
+        .map_or(text.into(), |(at, length)| format!("{} mils {}", &text[..at], &text[at + length..]))
 }
 
 /// In a path such as `Asset.Location.Equipment`, the last step that means anything decides.
@@ -228,7 +254,8 @@ fn position(text: &str, words: &[String]) -> Option<Position> {
         word.chars().count() == 1 || ["pt", "pos", "point", "col", "ii", "iii", "iv", "точка"].contains(&&word[..])
     };
     let simple = named.len() <= 1 && words.len() - named.len() <= 1 && named.iter().all(short) && !words.is_empty();
-    (simple && (numbered || named[0].chars().count() <= 3)).then_some(Position::Possible)
+    let is_distance = remlife_units::Quantity::parse(text).is_ok_and(|found| found.unit.dimension == Dimension::Length);
+    (is_distance || simple && (numbered || named[0].chars().count() <= 3)).then_some(Position::Possible)
 }
 
 #[cfg(test)]

@@ -39,9 +39,24 @@ pub fn is_summary(text: &str) -> bool {
     let said = words(text);
     let is_plain = |word: &String| {
         [&VOCABULARY.summary, &VOCABULARY.generic, &VOCABULARY.filler].iter().any(|list| list.has(word))
-            || ["mm", "in", "мм", "dev", "value"].contains(&&word[..])
+            || ["mm", "in", "мм", "dev", "value", "col", "column", "row", "sub", "grand", "line", "circuit"]
+                .contains(&&word[..])
     };
     VOCABULARY.summary.any_of(&said) && said.iter().all(is_plain)
+}
+
+/// A caption over readings that are taken again, which names no place.
+pub fn says_retest(text: &str) -> bool {
+    let said = words(text);
+    let joined: Vec<String> = said.windows(2).filter(|pair| pair[0] == "re").map(|pair| pair.concat()).collect();
+    VOCABULARY.retest.any_of(&said) || VOCABULARY.retest.any_of(&joined)
+}
+
+/// A text alone in its row that names the rows under it: not a date, nor a note on a retest.
+pub fn names_a_section(value: &Value) -> bool {
+    let text = value.text();
+    let has_day = crate::dates::find(&text).is_some_and(|(_, range)| range.len() > 4);
+    !value.measure.is_quantity() && !has_day && !says_retest(&text)
 }
 
 pub fn is_ditto(value: &Value) -> bool {

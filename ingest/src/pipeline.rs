@@ -3,6 +3,7 @@
 use crate::account::SheetAccount;
 use crate::calendar::Calendar;
 use crate::cells::{self, File, Sheet};
+use crate::context::Context;
 use crate::layout::{Given, NamePart, Refusal, SAME_LENGTH, Standing};
 use crate::readings::{Readings, Status};
 use crate::tables::{Findings, SheetReader};
@@ -101,9 +102,10 @@ impl<'a> Job<'a> {
         let order = mappings.iter().find_map(|mapping| mapping.date_order).or(self.options.date_order);
         let mut calendar = Calendar::of(sheets, order, &mut self.all.notices);
         let mut refusals = Vec::new();
+        let mut page = Context::default();
         for (sheet, mapping) in sheets.iter().zip(&mappings) {
             let given = Given { mapping, unit: self.options.unit, order, is_alone, name_parts: self.name_parts };
-            refusals.extend(self.read_sheet(sheet, given, is_left_out(mapping), &mut calendar)?);
+            refusals.extend(self.read_sheet(sheet, given, is_left_out(mapping), &mut calendar, &mut page)?);
         }
 
         let has_dated_survey =
@@ -142,6 +144,7 @@ impl<'a> Job<'a> {
         given: Given,
         is_left_out: bool,
         calendar: &mut Calendar,
+        page: &mut Context,
     ) -> Result<Vec<Refusal>, Error> {
         let mut account = SheetAccount::of(sheet);
         let mut refusals = Vec::new();
@@ -153,6 +156,7 @@ impl<'a> Job<'a> {
             self.all.notices.extend(sheet.notices.iter().cloned());
             let reader = SheetReader {
                 sheet,
+                page,
                 given,
                 calendar,
                 account: &mut account,

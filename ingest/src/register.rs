@@ -36,14 +36,18 @@ fn keys(names: &Names, name: NameId, is_location: bool) -> Vec<String> {
 struct Index {
     by_whole_name: HashMap<Key, Vec<usize>>,
     by_part: HashMap<Key, Vec<usize>>,
+    /// The first entry of each component.
+    components: HashMap<String, usize>,
 }
 
 impl Index {
     fn of(entries: &[Entry], names: &Names) -> Self {
-        let mut index = Self { by_whole_name: HashMap::default(), by_part: HashMap::default() };
+        let mut index =
+            Self { by_whole_name: HashMap::default(), by_part: HashMap::default(), components: HashMap::default() };
         for (at, entry) in entries.iter().enumerate() {
             let components = keys(names, entry.component, false);
             let locations = keys(names, entry.location, true);
+            index.components.entry(components[0].clone()).or_insert(at);
             index.by_whole_name.entry((components[0].clone(), locations[0].clone())).or_default().push(at);
             for component in components.into_iter().chain([String::new()]) {
                 locations.iter().for_each(|location| {
@@ -52,6 +56,18 @@ impl Index {
             }
         }
         index
+    }
+
+    /// An entry of the one component whose name is this with a size before it or a class after it, or the other way round.
+    fn near_name(&self, names: &Names, component: NameId) -> Option<usize> {
+        let own = format!(" {} ", key(names.text(component), false));
+        let is_near = |listed: &String| {
+            let listed = format!(" {listed} ");
+            let (short, long) = if own.len() < listed.len() { (&own, &listed) } else { (&listed, &own) };
+            short.trim().contains(' ') && long.contains(short.as_str())
+        };
+        let mut near = self.components.iter().filter(|(listed, _)| is_near(listed));
+        near.next().filter(|_| near.next().is_none()).map(|found| *found.1)
     }
 
     /// Those for the place itself, or failing them those for its whole component.
@@ -113,13 +129,21 @@ pub fn join(all: &mut Readings) {
 fn join_entries(all: &mut Readings, entries: &[Entry]) -> Vec<u32> {
     let index = Index::of(entries, &all.names);
     let mut of_place: HashMap<(NameId, NameId), Listed> = HashMap::default();
+    let mut near_names = std::collections::BTreeSet::new();
     let mut used_sheets = HashSet::default();
     let mut told = HashSet::default();
     for at in 0..all.readings.len() {
         let reading = all.readings[at];
         let place = (reading.component, reading.location);
         let listed = *of_place.entry(place).or_insert_with(|| {
-            let found = index.find(&all.names, &reading);
+            let mut found = index.find(&all.names, &reading);
+            if found.is_empty()
+                && let Some(near) = index.near_name(&all.names, reading.component)
+            {
+                let listed = entries[near].component;
+                found = index.find(&all.names, &Reading { component: listed, ..reading });
+                near_names.insert((reading.component, listed));
+            }
             used_sheets.extend(found.iter().map(|&entry| entries[entry].sheet));
             let design = found.iter().map(|&entry| entries[entry].design).fold(Design::default(), Design::with);
             Listed {
@@ -147,6 +171,12 @@ fn join_entries(all: &mut Readings, entries: &[Entry]) -> Vec<u32> {
         own.with(listed.design).apply(joined);
         joined.substantial |= reading.substantial;
         joined.in_service = reading.in_service.or(listed.in_service);
+    }
+    for (own, listed) in near_names {
+        let (own, listed) = (all.names.text(own), all.names.text(listed));
+        let message =
+            format!("the register has no \"{own}\", so its \"{listed}\" is taken for the same. Check that it is");
+        all.notices.push(Notice::new("names-merged", own, message));
     }
     let mut unused: Vec<u32> =
         entries.iter().map(|entry| entry.sheet).filter(|sheet| !used_sheets.contains(sheet)).collect();

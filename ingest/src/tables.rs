@@ -8,6 +8,7 @@ use crate::header::{self, Block};
 use crate::layout::{self, Given, Layout, NamePart, PossibleMinimum, Refusal};
 use crate::readings::Readings;
 use crate::values::{Outcome, Walk};
+use crate::vocabulary::Role;
 use crate::{Error, Notice, names};
 use std::ops::Range;
 
@@ -29,6 +30,8 @@ pub struct Findings {
 
 pub struct SheetReader<'a> {
     pub sheet: &'a Sheet,
+    /// What the page has said so far, in a file whose tables follow each other as on a page.
+    pub page: &'a mut Context,
     pub given: Given<'a>,
     pub calendar: &'a mut Calendar,
     pub account: &'a mut SheetAccount,
@@ -42,6 +45,15 @@ impl SheetReader<'_> {
         let sheet = self.sheet;
         let blocks = self.blocks();
         let mut context = Context::of_sheet(sheet, sheet.rows(0..sheet.len()).rev().take(NOTE_ROWS), blocks.len());
+        if let Some(above) = &sheet.text_above {
+            *self.page = above
+                .rows(0..above.len())
+                .fold(self.page.clone(), |page, row| page.updated(above, std::iter::once(row)));
+            context = context.overlaid(self.page.clone());
+        }
+        let heads_readings = |heading: &header::Heading| {
+            heading.label.role() == Some(Role::Thickness) || heading.label.position.is_some()
+        };
         let mut refusals = Vec::new();
         let mut done = 0;
         for block in &blocks {
@@ -57,10 +69,21 @@ impl SheetReader<'_> {
                     done = block.rows.end;
                 }
                 Err(_) if block.rows.is_empty() && blocks.len() > 1 => {}
+                // A box of keys and values may look like a table of a row or two.
+                Err(Refusal { error, .. })
+                    if block.rows.len() < SMALLEST_TABLE
+                        && blocks.len() > 1
+                        && !block.headings.iter().any(heads_readings) =>
+                {
+                    refusals.push((block, Refusal { error, standing: layout::Standing::Aside }));
+                }
                 Err(refusal) => refusals.push((block, refusal)),
             }
         }
         sheet.rows(done..sheet.len()).for_each(|row| self.account.skip(row.index(), "title or note"));
+        if done == 0 && sheet.text_above.is_some() {
+            *self.page = self.page.updated(sheet, sheet.rows(0..sheet.len()));
+        }
         for (block, refusal) in refusals.iter().filter(|(block, _)| done > 0 && block.rows.len() >= SMALLEST_TABLE) {
             let message = format!("the table that starts here is skipped: {}", refusal.error.problem);
             self.out.notices.push(Notice::new(
@@ -122,6 +145,7 @@ impl SheetReader<'_> {
         let mut last = Context::default();
         for (layout, mut context) in layouts {
             self.keep(&layout);
+
             let not_measured = &mut self.account.not_measured;
             let mut walk = Walk {
                 sheet,
@@ -135,6 +159,7 @@ impl SheetReader<'_> {
             let own = walk.run()?;
             let either = |(old, new): (&Outcome, Outcome)| old.or_else(|first| new.map_err(|second| first.max(second)));
             outcomes = if outcomes.is_empty() { own } else { outcomes.iter().zip(own).map(either).collect() };
+            self.tell(&std::mem::take(&mut context.doubts));
             last = context;
         }
         for (row, outcome) in sheet.rows(block.rows.clone()).zip(outcomes) {
@@ -171,16 +196,19 @@ impl SheetReader<'_> {
         }
     }
 
-    fn keep(&mut self, layout: &Layout) {
-        // Each page of one table would say the same again.
+    /// Each page of one table would say the same again.
+    fn tell(&mut self, notices: &[Notice]) {
         let place = self.sheet.place();
-        let recent = &self.out.notices[self.out.notices.len().saturating_sub(50)..];
-        let is_new = |notice: &&Notice| {
-            !recent.iter().any(|old| old.message == notice.message && old.source.starts_with(&place))
-        };
-        let new: Vec<Notice> = layout.notices.iter().filter(is_new).cloned().collect();
-        self.out.notices.extend(new);
+        for notice in notices {
+            let mut recent = self.out.notices.iter().rev().take(50);
+            if !recent.any(|old| old.message == notice.message && old.source.starts_with(&place)) {
+                self.out.notices.push(notice.clone());
+            }
+        }
+    }
 
+    fn keep(&mut self, layout: &Layout) {
+        self.tell(&layout.notices);
         let sheet = self.out.sheets.len() as u32;
         self.findings
             .possible_minimums
@@ -198,7 +226,12 @@ impl SheetReader<'_> {
     fn titles(&self, rows: Range<usize>) -> Vec<String> {
         let cells =
             self.sheet.rows(rows.start.max(rows.end.saturating_sub(NOTE_ROWS))..rows.end).flat_map(|row| row.iter());
-        let texts = cells.filter(|(_, value)| !value.measure.is_quantity()).map(|(_, value)| value.text().into_owned());
+        let on_page =
+            self.sheet.text_above.iter().flat_map(|above| above.rows(0..above.len())).flat_map(|row| row.iter());
+        let texts = on_page
+            .chain(cells)
+            .filter(|(_, value)| !value.measure.is_quantity())
+            .map(|(_, value)| value.text().into_owned());
         let value_of = |text: String| text.split_once(':').map_or(text.clone(), |(_, value)| value.into());
         self.sheet
             .name

@@ -2,6 +2,7 @@
 
 use crate::Notice;
 use crate::account::TableRecord;
+use crate::phrases::says_retest;
 use crate::readings::{NameId, Reading, Readings};
 use foldhash::{HashMap, HashSet};
 
@@ -79,5 +80,5 @@ fn rivals(all: &Readings, tables: &[TableRecord]) -> Vec<(usize, usize)> {
 /// Of the titles that a table has and its rival lacks, the one that most other tables share, and then the nearest.
 fn own_title<'t>(table: &'t TableRecord, rival: &TableRecord, tables: &[TableRecord]) -> Option<&'t String> {
     let uses = |title: &&String| tables.iter().filter(|other| other.titles.contains(title)).count();
-    table.titles.iter().filter(|title| !rival.titles.contains(title)).max_by_key(uses)
+    table.titles.iter().filter(|title| !rival.titles.contains(title) && !says_retest(title)).max_by_key(uses)
 }

@@ -23,6 +23,9 @@ pub struct Decoded<'a> {
 pub fn decode(file: File) -> Result<Decoded, Error> {
     let (encoding, mark) = Encoding::for_bom(file.bytes).unwrap_or_else(|| (guess(file.bytes), 0));
     let bytes = &file.bytes[mark..];
+    if encoding == WINDOWS_1252 && is_dos_latin(bytes) {
+        return Ok(Decoded { text: dos_latin(bytes).into(), encoding: "CP850", notice: None });
+    }
     let (text, is_faulty) = encoding.decode_without_bom_handling(bytes);
     let controls = text.chars().take(4096).filter(|&c| c < '\t').count();
     if controls > 2 || text.starts_with("%PDF") {
@@ -38,6 +41,23 @@ pub fn decode(file: File) -> Result<Decoded, Error> {
         Notice::new("stray-bytes", line_of(file.name, &text[..at]), message)
     });
     Ok(Decoded { text, encoding: encoding.name(), notice })
+}
+
+/// The upper half of the code page of DOS in Western Europe, which encoding_rs lacks.
+const CP850: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑªº¿®¬½¼¡«»░▒▓│┤ÁÂÀ©╣║╗╝¢¥┐\
+                     └┴┬├─┼ãÃ╚╔╩╦╠═╬¤ðÐÊËÈıÍÎÏ┘┌█▄¦Ì▀ÓßÔÒõÕµþÞÚÛÙýÝ¯´\u{ad}±‗¾¶§÷¸°¨·¹³²■\u{a0}";
+
+fn dos_latin(bytes: &[u8]) -> String {
+    let upper: Vec<char> = CP850.chars().collect();
+    bytes.iter().map(|&byte| byte.checked_sub(0x80).map_or(char::from(byte), |at| upper[usize::from(at)])).collect()
+}
+
+/// DOS has its accented letters where Windows has signs that never stand inside a word.
+fn is_dos_latin(bytes: &[u8]) -> bool {
+    let inside_words = bytes.windows(3).filter(|three| three[0].is_ascii_alphabetic() && three[2].is_ascii_lowercase());
+    let of_dos =
+        inside_words.clone().filter(|three| matches!(three[1], 0x81..=0x84 | 0x87..=0x8c | 0xa1..=0xa4)).count();
+    of_dos > inside_words.filter(|three| three[1] >= 0xc0).count()
 }
 
 fn line_of(file: &str, before: &str) -> String {

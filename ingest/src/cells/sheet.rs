@@ -102,6 +102,8 @@ pub struct Sheet {
     /// Commas separate the cells, so an unquoted decimal comma would split one.
     pub comma_separated: bool,
     pub marks: Marks,
+    /// In HTML, the headings and paragraphs between the table before and this one, a row for each.
+    pub text_above: Option<Box<Sheet>>,
     /// What was assumed to get at the cells.
     pub notices: Vec<Notice>,
     pub values: Vec<Value>,

@@ -101,7 +101,11 @@ fn combined(stack: &[Part]) -> Label {
 fn meaning(stack: &[Part]) -> Option<Meaning> {
     let is_stacked = stack.len() > 1;
     let labels = || stack.iter().rev().map(|part| part.value.label());
-    let own = labels().find_map(|label| label.meaning.filter(|_| label.position.is_none() || !is_stacked));
+    // Under another heading, "Point 2" and "Course 3" say where, and leave it to that to say what.
+    let says_where = |label: &Label| {
+        label.position.is_some() || (label.number.is_some() && label.role().is_some_and(Role::names_a_place))
+    };
+    let own = labels().find_map(|label| label.meaning.filter(|_| !says_where(label) || !is_stacked));
     // A general word is open to being qualified from above, as "thickness" is by "Nominal" and "max" by "Wastage".
     let is_open = |own: Meaning| matches!(own.role, Role::Thickness | Role::Minimum | Role::Date | Role::Derived);
     if !is_stacked || !own.is_none_or(is_open) {

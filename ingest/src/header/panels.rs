@@ -46,7 +46,7 @@ pub fn panels(headings: &[Heading]) -> Vec<Panel> {
 fn heads_readings(heading: &Heading) -> bool {
     match heading.label.role() {
         Some(role) => matches!(role, Role::Thickness | Role::Lowest),
-        None => heading.label.is_survey() || heading.label.position.is_some(),
+        None => heading.label.is_survey() || heading.label.position.is_some() || heading.label.speaks_of_wall,
     }
 }
 

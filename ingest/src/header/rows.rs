@@ -3,6 +3,7 @@
 use super::Block;
 use crate::cells::{Content, Row, Sheet, Value};
 use crate::label::Label;
+use crate::numbers::Measure;
 use crate::phrases::says_holed;
 use crate::vocabulary::{Role, VOCABULARY};
 use std::ops::Range;
@@ -33,6 +34,10 @@ fn ends_in_colon(value: &Value) -> bool {
     matches!(&value.content, Content::Text(text) if text.ends_with([':', '=']))
 }
 
+fn starts_with_colon(value: &Value) -> bool {
+    matches!(&value.content, Content::Text(text) if text.starts_with(':'))
+}
+
 pub fn has_measurement(row: Row) -> bool {
     row.iter().any(|(_, value)| is_measurement(value))
 }
@@ -48,15 +53,13 @@ pub fn is_title(row: Row) -> bool {
         let is_text = matches!(value.content, Content::Text(_)) && !value.measure.is_quantity();
         ends_in_colon(value) || (is_text && value.label().is_whole() && value.label().role().is_some_and(announces))
     };
-    let mut before: Option<&Value> = None;
-    for (_, value) in row.iter() {
-        if is_number(value) && !before.is_some_and(is_key) {
-            return false;
-        }
-        before = Some(value);
+    let cells: Vec<&Value> = row.iter().map(|cell| cell.1).collect();
+    let has_key = cells.iter().any(|value| is_key(value) || starts_with_colon(value)) || cells[0].text().contains(": ");
+    // Beside a key that is known, any word may announce a number.
+    let announces = |value: &Value| is_key(value) || (has_key && is_key(cells[0]) && value.measure == Measure::Nothing);
+    if is_number(cells[0]) || cells.windows(2).any(|pair| is_number(pair[1]) && !announces(pair[0])) {
+        return false;
     }
-    let has_key =
-        row.iter().any(|(_, value)| is_key(value)) || row.iter().take(1).any(|(_, first)| first.text().contains(": "));
     row.cells.len() == 1 || (has_key && !row.iter().any(|(_, value)| says_holed(&value.text())))
 }
 
@@ -111,7 +114,8 @@ fn has_key_and_value(row: Row) -> bool {
         let [key, value] = [pair[0].label(), pair[1].label()];
         let names_date = matches!(key.role(), Some(Role::Date | Role::InService)) && key.date.is_none();
         let is_date_pair = names_date && dates == 1 && value.date.is_some();
-        (is_date_pair || (ends_in_colon(pair[0]) && !ends_in_colon(pair[1]))) && value.meaning.is_none()
+        starts_with_colon(pair[1])
+            || ((is_date_pair || (ends_in_colon(pair[0]) && !ends_in_colon(pair[1]))) && value.meaning.is_none())
     })
 }
 
@@ -212,6 +216,14 @@ pub fn continues(sheet: &Sheet, header: Range<usize>, row: Row) -> bool {
     if row.cells.len() >= top.cells.len().max(3) && counts_from_one(row) {
         return true;
     }
+    let is_caption = row.cells.len() == 1
+        && row.cells[0].column <= top.cells[0].column
+        && row.iter().all(|cell| !cell.1.label().bare);
+    if is_caption
+        || (has_key_and_value(row) && row.iter().any(|(_, value)| ends_in_colon(value) || starts_with_colon(value)))
+    {
+        return false;
+    }
     let is_headed = |column: u32| sheet.rows(header.clone()).any(|above| above.id(column).is_some());
     // A number is a sub-heading only as one of several under a heading, such as tubes 1, 5 and 10.
     let is_one_of_several =
@@ -260,8 +272,9 @@ pub fn groups_columns(above: Row, header: Row) -> bool {
     let is_key = above.cells.len() == 2
         && above.cells[1].column == above.cells[0].column + 1
         && first.label().role().is_some_and(|role| role.names_a_place() || role == Role::Date);
-    let is_foreign =
-        |(_, value): (u32, &Value)| ends_in_colon(value) || value.text().contains(": ") || is_number(value);
+    let is_foreign = |(_, value): (u32, &Value)| {
+        value.text().contains(": ") || ends_in_colon(value) || starts_with_colon(value) || is_number(value)
+    };
     let is_about_table = starts_at_left && (above.cells.len() == 1 || is_key);
     above.index() + 1 == header.index() && !is_about_table && !above.iter().any(is_foreign)
 }

@@ -4,6 +4,7 @@ use super::table::{Column, Table, median};
 use super::{Layout, ReadingColumn, Scale, Taken, When};
 use crate::cells::{Row, Value};
 use crate::dates::DateOrder;
+use crate::vocabulary::Role;
 use foldhash::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 
@@ -11,6 +12,8 @@ use std::ops::RangeInclusive;
 pub const SAME_LENGTH: f64 = 0.051;
 /// A number from a tenth of a wall to well over it could be a reading, a minimum or a nominal.
 pub const WALL_RANGE: RangeInclusive<f64> = 0.1..=1.6;
+/// In a row with no reading, a number up to this many times the typical one may be a wall.
+const UNMEASURED_RANGE: f64 = 4.0;
 /// Another reading of the same place is seldom further off than this.
 const NEAR: RangeInclusive<f64> = 0.5..=1.35;
 
@@ -42,7 +45,7 @@ pub fn row_walls<'t>(
     survey: Option<&'t When>,
 ) -> impl Iterator<Item = f64> + 't {
     let stated = move |role| table.with_role(role).into_iter().find_map(|column| table.length(row, column));
-    let nominal = move || stated(crate::vocabulary::Role::Nominal);
+    let nominal = move || stated(Role::Nominal);
     let wall = move |reading: &ReadingColumn| {
         let amount = reading.scale.amount(row.get(reading.column)?.measure, table.unit)?;
         let needs_nominal = layout.are_losses || matches!(reading.scale, Scale::Share(_));
@@ -53,8 +56,7 @@ pub fn row_walls<'t>(
     let counts = move |reading: &&ReadingColumn| {
         reading.taken != Taken::IfThinner && survey.is_none_or(|when| reading.when == *when)
     };
-    let of_register =
-        layout.is_register().then(|| nominal().or_else(|| stated(crate::vocabulary::Role::Minimum))).flatten();
+    let of_register = layout.is_register().then(|| nominal().or_else(|| stated(Role::Minimum))).flatten();
     layout.readings.iter().filter(counts).filter_map(wall).chain(of_register).filter(|&wall| wall > 0.0)
 }
 
@@ -146,10 +148,18 @@ impl Behaviour {
         let is_within = |pair: &Pair, range: RangeInclusive<f64>| {
             pair.value >= range.start() * pair.thinnest && pair.value <= range.end() * pair.thickest
         };
+        // The readings may be few, and those of the worst spots only.
+        let nominals = table.with_role(Role::Nominal).first().map(|nominal| table.lengths(nominal));
+        let is_within_design = |pair: &Pair| {
+            let nominal = nominals.as_ref().and_then(|nominals| nominals[pair.at]);
+            let stands_alone =
+                walls.thinnest[pair.at].is_none() && (1.0..UNMEASURED_RANGE).contains(&(pair.value / walls.typical));
+            stands_alone || nominal.is_some_and(|nominal| (0.3..1.15).contains(&(pair.value / nominal)))
+        };
         Some(Self {
             rows: pairs.len(),
             ratio,
-            in_range: share(&|pair| is_within(pair, WALL_RANGE)),
+            in_range: share(&|pair| is_within(pair, WALL_RANGE) || is_within_design(pair)),
             near: share(&|pair| is_within(pair, NEAR)),
             under: share(&|pair| pair.value <= pair.thinnest * 1.001),
             // The mill's tolerance lets a wall be somewhat over its nominal.
@@ -196,7 +206,7 @@ pub fn thinner_cells<'a>(
     let is_thinner = |row: &Row| {
         let Some(value) = table.length(*row, column).filter(|&value| value > floor) else { return false };
         let thinnest = row_walls(table, layout, *row, survey).reduce(f64::min);
-        value < thinnest.map_or(WALL_RANGE.end() * typical, |thinnest| thinnest - SAME_LENGTH)
+        value < thinnest.map_or(UNMEASURED_RANGE * typical, |thinnest| thinnest - SAME_LENGTH)
     };
     table.all_rows().filter(is_thinner).filter_map(|row| row.get(column.index)).collect()
 }

@@ -52,7 +52,7 @@ impl Layout {
             _ => format!("{} survey(s) across the top", surveys.len()),
         };
         if !self.has_locations_across && self.readings.iter().any(|reading| reading.location.is_some()) {
-            format!("{kind}; tubes as columns")
+            format!("{kind}; locations as columns")
         } else if self.readings.iter().any(|reading| reading.point.is_some()) {
             format!("{kind}; points as columns")
         } else {

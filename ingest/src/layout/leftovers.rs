@@ -11,6 +11,7 @@ use super::{Layout, PossibleMinimum, WallColumn, When, lowest, timing};
 use crate::Error;
 use crate::cells::{Row, Value, column_letters};
 use crate::context::Context;
+use crate::question::Asking;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::header_words;
 
@@ -149,8 +150,8 @@ impl<'l> Leftover<'l> {
 
     /// Design data beside a spare date are a survey only if that date is called an earlier one.
     fn may_be_survey(&self, behaviour: &Behaviour, spare_dates: &[&Column]) -> bool {
-        behaviour.course != Course::Steady
-            || (behaviour.ratio >= 0.95 && spare_dates.iter().any(|date| date.label.era.is_some()))
+        behaviour.follows_readings()
+            || (behaviour.over >= 0.9 && spare_dates.iter().any(|date| date.label.era.is_some()))
     }
 
     fn as_survey(&self, layout: &mut Layout, spare_dates: &[&Column]) -> Result<(), Error> {
@@ -160,7 +161,8 @@ impl<'l> Leftover<'l> {
         let own =
             tried.readings.iter().find(|reading| reading.column == column.index).map(|reading| reading.when.clone());
         let stands_by_date = |index: u32| index.abs_diff(column.index) == 1 || self.is_among_points(layout);
-        let uses_more_dates = spare_dates.iter().any(|date| !tried.is_free(date.index));
+        let keeps_dates = layout.date_columns().all(|date| !tried.is_free(date));
+        let uses_more_dates = keeps_dates && spare_dates.iter().any(|date| !tried.is_free(date.index));
         match own {
             Some(When::Column(date)) if (uses_more_dates && stands_by_date(date)) || self.is_among_points(layout) => {
                 *layout = tried;
@@ -176,7 +178,7 @@ impl<'l> Leftover<'l> {
                     );
                 }
                 let asking = asking.as_another("they are more readings of the same survey", "thickness");
-                let asking = asking.as_only("it is the nominal thickness", "nominal").or_ignored();
+                let asking = or_minimum(asking.as_only("it is the nominal thickness", "nominal"), layout).or_ignored();
                 Err(asking.ask("These numbers are like the readings, and may be another survey of the same places"))
             }
         }
@@ -222,13 +224,7 @@ impl<'l> Leftover<'l> {
     }
 
     fn minimum_question(&self, layout: &Layout) -> Error {
-        let asking = self.table.asking(self.column);
-        let meaning = "it is the thinnest that the wall may be";
-        let mut asking = if layout.minimum.is_empty() {
-            asking.as_only(meaning, "minimum")
-        } else {
-            asking.as_another(meaning, "minimum")
-        };
+        let mut asking = or_minimum(self.table.asking(self.column), layout);
         if layout.nominal.is_some() || self.context.nominal.is_some() {
             asking = asking.as_only("it is the most that the wall may lose", "allowance");
         }
@@ -334,13 +330,10 @@ impl<'l> Leftover<'l> {
         if has_one_survey {
             asking = asking.as_another("these are readings of the same survey", "thickness");
         }
-        asking = asking.as_survey("they are readings of another survey", None);
-        let meaning = "it is the thinnest that the wall may be";
-        asking = if layout.minimum.is_empty() {
-            asking.as_only(meaning, "minimum")
-        } else {
-            asking.as_another(meaning, "minimum")
-        };
+        asking = or_minimum(asking.as_survey("they are readings of another survey", None), layout);
+        if layout.nominal.is_none() {
+            asking = asking.as_only("it is the nominal thickness", "nominal");
+        }
         asking
             .or_ignored()
             .ask("These are thinner than the readings in their rows, and the header does not say what they are")
@@ -414,6 +407,11 @@ impl<'l> Leftover<'l> {
     }
 }
 
+fn or_minimum(asking: Asking, layout: &Layout) -> Asking {
+    let meaning = "it is the thinnest that the wall may be";
+    if layout.minimum.is_empty() { asking.as_only(meaning, "minimum") } else { asking.as_another(meaning, "minimum") }
+}
+
 /// A column of readings with no date cannot be set among the others. It is left out only if it is nowhere thinner.
 fn drop_undated(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
     let undated: Vec<u32> =
@@ -424,7 +422,7 @@ fn drop_undated(table: &Table, context: &Context, layout: &mut Layout) -> Result
         if !thinner.is_empty() || layout.readings.is_empty() {
             let shown = thinner.into_iter().chain(table.cells(column.index));
             let asking = table.asking_with(column, shown).as_survey("these are readings", None);
-            let asking = asking.as_another("it is the thinnest that the wall may be", "minimum").or_ignored();
+            let asking = or_minimum(asking, layout).or_ignored();
             return Err(asking
                 .ask("They are thinner than the other readings in their rows, and nothing says when they were taken"));
         }

@@ -279,6 +279,7 @@ pub fn detect(
     timing::date_readings(&table, context, &columns, &mut layout).map_err(refuse)?;
     unit::settle(&table, context, &mut layout).map_err(refuse)?;
     table.unit = layout.unit.map_or(table.unit, |unit| unit.factor);
+    unit::refuse_absurd_walls(&table, &layout).map_err(refuse)?;
     settle_the_rest(&table, context, &mut layout).map_err(refuse)?;
     Ok(layout)
 }
@@ -288,6 +289,7 @@ fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) ->
     layout.in_service = first(Role::InService).map(|column| column.index);
     layout.event = first(Role::Event).map(|column| column.index);
     places::find(table, context, layout)?;
+    walls::fit_stated_units(table, context, layout);
     walls::find_nominal(table, layout);
     readings::verify(table, context, layout)?;
     walls::find_limits(table, context, layout)?;

@@ -126,9 +126,11 @@ impl<'n> Naming<'n> {
 
     /// The free columns whose headers do not rule out a name.
     fn candidates(&self, layout: &Layout) -> Vec<&'n Column> {
+        let first_data = layout.data_columns().into_iter().min().unwrap_or(u32::MAX);
         let could_be = |column: &&Column| {
             let by_header = match column.role() {
-                None => !column.label.percent,
+                // Decimals right of the readings are worked out from them.
+                None => !column.label.percent && (column.index < first_data || column.profile.with_decimals == 0),
                 Some(Role::Other) => !column.profile.is_mostly_numbers() && !column.profile.holds_dates(),
                 Some(role) => role.names_a_place(),
             };
@@ -247,7 +249,7 @@ impl<'n> Naming<'n> {
         // With one survey, nothing can be seen to come again. A few clashes are repeats, and many are not.
         let has_surveys_across = layout.readings.iter().any(|reading| reading.when != layout.readings[0].when);
         match profile.is_unique_to_rows() && !has_surveys_across {
-            _ if 10 * before.clashes < before.rows => None,
+            _ if 10 * before.clashes < before.rows || (before.clashes == 1 && before.rows > 2) => None,
             true if layout.location.is_empty() => Some(Effect::Separates),
             true => (is_doubtful && 2 * before.disagreements >= before.clashes).then_some(Effect::Unclear),
             false if !has_surveys_across && self.counts_time(layout, column) => Some(Effect::Unclear),
@@ -259,7 +261,8 @@ impl<'n> Naming<'n> {
     fn counts_time(&self, layout: &Layout, column: &Column) -> bool {
         let places = groups(self.table, layout.name_columns());
         let number = |id: Option<u32>| {
-            self.table.sheet.value(id?).label().number.map(f64::from).or(self.table.sheet.value(id?).measure.plain())
+            let value = self.table.sheet.value(id?);
+            value.measure.plain().or_else(|| value.label().number.map(f64::from))
         };
         let rows = places.into_iter().zip(self.table.names(column.index)).zip(&self.walls.thinnest);
         let mut rows: Vec<(u32, f64, f64)> =
@@ -267,7 +270,7 @@ impl<'n> Naming<'n> {
         rows.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let steps = rows.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
         let falls = steps.clone().filter(|pair| pair[1].2 < pair[0].2).count();
-        falls >= 3 && 10 * falls >= 8 * steps.count()
+        falls >= 3 && rows.iter().all(|row| row.1 >= 0.0) && 10 * falls >= 8 * steps.count()
     }
 
     fn question(&self, layout: &Layout, column: &Column) -> Error {

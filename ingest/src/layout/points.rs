@@ -1,8 +1,9 @@
 //! Names the columns of readings that share a date: they are points of one survey, or places of their own.
 
-use super::readings::is_tube;
+use super::readings::is_own_place;
 use super::table::{Column, Table};
 use super::{Layout, ReadingColumn, Taken};
+use crate::label::Label;
 use crate::vocabulary::VOCABULARY;
 use crate::words::{header_words, words};
 use foldhash::HashMap;
@@ -36,13 +37,19 @@ pub fn name(table: &Table, layout: &mut Layout) {
 fn place(reading: &mut ReadingColumn, column: &Column, name: String, is_location: bool) {
     if is_location {
         reading.location = Some(name);
-    } else if is_tube(column) {
+    } else if is_own_place(column) {
         // Under each tube may stand its left side, its crown and its right side.
-        let numbered = column.parts.iter().rposition(|part| part.contains(|c: char| c.is_ascii_digit())).unwrap_or(0);
-        let tube = &column.parts[numbered];
-        let says_tube = VOCABULARY.tubes.any_of(&header_words(tube));
-        reading.location = Some(if says_tube { tube.clone() } else { format!("tube {tube}") });
-        reading.point = column.parts.get(numbered + 1).cloned();
+        let names_place = |part: &String| VOCABULARY.own_places.any_of(&header_words(part));
+        let is_numbered = |part: &String| part.contains(|c: char| c.is_ascii_digit()) && Label::of(part).date.is_none();
+        let word = column.parts.iter().rposition(names_place).unwrap_or(0);
+        let number = column.parts[word..].iter().position(is_numbered).map_or(word, |below| word + below);
+        let kind = header_words(&column.parts[word])
+            .into_iter()
+            .find(|word| VOCABULARY.own_places.has(word))
+            .unwrap_or_default();
+        reading.location =
+            Some(if number == word { column.parts[word].clone() } else { format!("{kind} {}", column.parts[number]) });
+        reading.point = column.parts.get(number + 1).cloned();
     } else {
         reading.point = Some(name);
     }

@@ -14,6 +14,7 @@ const SERIAL_DAYS: RangeInclusive<f64> = 18_264.0..=58_441.0;
 /// Counts of cells, among the rows that are sampled.
 #[derive(Debug, Clone, Default)]
 pub struct Profile {
+    pub rows: usize,
     pub filled: usize,
     pub distinct: usize,
     /// With or without a unit of length.
@@ -30,8 +31,8 @@ pub struct Profile {
 }
 
 impl Profile {
-    pub fn of<'a>(cells: impl Iterator<Item = (u32, &'a Value)>, epoch_1904: bool) -> Self {
-        let mut profile = Self::default();
+    pub fn of<'a>(cells: impl Iterator<Item = (u32, &'a Value)>, rows: usize, epoch_1904: bool) -> Self {
+        let mut profile = Self { rows, ..Self::default() };
         let mut seen = HashSet::default();
         for (id, value) in cells {
             profile.filled += 1;
@@ -99,7 +100,7 @@ impl Profile {
     }
 
     pub fn is_unique_to_rows(&self) -> bool {
-        self.distinct == self.filled
+        10 * self.distinct >= 9 * self.rows
     }
 
     /// Whether the cells plainly are not what the header says: "Data" over numbers, or "Measured" over dates.

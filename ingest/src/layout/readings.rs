@@ -4,10 +4,12 @@ use super::behaviour::{Behaviour, Course, WALL_RANGE, Walls, groups};
 use super::derivation::{self, Derivation};
 use super::table::{Column, Table, median};
 use super::{Layout, Taken, WallColumn, When, lowest, timing};
+use crate::DateOrder;
 use crate::Error;
-use crate::cells::column_letters;
-use crate::context::Context;
-use crate::label::{Era, Position};
+use crate::cells::{Value, column_letters};
+use crate::context::{Context, Stated};
+use crate::label::{Era, Label, Position};
+use crate::names::SAME_CAMPAIGN;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::header_words;
 use remlife_units::Dimension;
@@ -33,13 +35,17 @@ pub fn choose<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> R
         ));
     }
     let claimed = by_mapping(table, layout).unwrap_or_else(|| by_headers(table, context, layout));
-    let claimed = without_strangers(table, claimed, layout)?;
+    let mut claimed = without_strangers(table, claimed, layout)?;
+    let is_survey = table.given.is_alone || (timing::has_own_time(table, context) && !context.is_register);
+    // A column that a mapping only adds does not take the place of what would have been read without it.
+    let is_settled = table.mapped.contains(&Role::Thickness) || table.mapped.contains(&Role::Loss);
+    if claimed.iter().all(|column| column.is_mapped) && !(is_settled && !claimed.is_empty()) {
+        let found = stand_ins(table, context, is_survey, claimed.is_empty(), layout);
+        claimed.extend(found.into_iter().flatten());
+        claimed.sort_by_key(|column| column.index);
+    }
     if !claimed.is_empty() {
         return Ok(claimed);
-    }
-    let is_survey = table.given.is_alone || (timing::has_own_time(table, context) && !context.is_register);
-    if let Some(found) = stand_ins(table, is_survey, layout) {
-        return Ok(found);
     }
     let is_design_data = |column: &Column| {
         column.role().is_some_and(|role| role.is_design_data() || role == Role::InService) && column.profile.filled > 0
@@ -105,9 +111,8 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
         table.columns.iter().any(|c| c.role().is_some_and(Role::names_a_place) && c.label.number.is_none());
     let has_thickness = claimed.iter().any(|column| column.role() == Some(Role::Thickness));
     if is_dated
-        && !names_places
-        && !has_thickness
-        && let Some(locations) = locations_across(table)
+        && (!names_places && !has_thickness || has_row_for_each_campaign(table))
+        && let Some(locations) = locations_across(table, layout)
     {
         layout.has_locations_across = true;
         return locations;
@@ -118,9 +123,11 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
         return Vec::new();
     }
     let is_position = |column: &Column| match column.role() {
-        None => column.label.position.is_some() || column.own_text().parse::<f64>().is_ok() || is_tube(column),
+        None => column.label.position.is_some() || column.own_text().parse::<f64>().is_ok() || is_own_place(column),
         Some(Role::Thickness) => column.label.position.is_some(),
-        Some(Role::Point | Role::Location) => column.label.position.is_some() || column.label.number.is_some(),
+        Some(Role::Point | Role::Location | Role::Component) => {
+            column.label.position.is_some() || column.label.number.is_some()
+        }
         _ => false,
     };
     // The corner of a grid heads its row names, whatever it looks like.
@@ -142,8 +149,11 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
     claimed
 }
 
-pub fn is_tube(column: &Column) -> bool {
-    column.label.number.is_some() && VOCABULARY.tubes.any_of(&header_words(&column.text))
+/// Such as "Tube 14", "Course 2" or "El. 21 m".
+pub fn is_own_place(column: &Column) -> bool {
+    let numbers_a_place =
+        column.parts.iter().any(|part| part.contains(|c: char| c.is_ascii_digit()) && Label::of(part).date.is_none());
+    numbers_a_place && VOCABULARY.own_places.any_of(&header_words(&column.text))
 }
 
 /// On a sheet that is named as a register, "Wall" is the nominal.
@@ -152,18 +162,45 @@ fn is_design_wall(table: &Table, context: &Context, column: &Column) -> bool {
     context.is_register && !table.given.is_alone && !is_measured && !timing::has_own_time(table, context)
 }
 
+/// Each row is months from the next and has a name of its own, so those are the names of the campaigns.
+fn has_row_for_each_campaign(table: &Table) -> bool {
+    let Some(dates) = table.columns.iter().find(|column| column.profile.holds_dates()) else { return false };
+    let day = |value: &Value| value.date(table.sheet.epoch_1904)?.under(Some(DateOrder::Dmy));
+    let mut days: Vec<i32> = table.cells(dates.index).filter_map(day).map(|date| date.to_epoch_days()).collect();
+    days.sort_unstable();
+    let is_name =
+        |column: &&Column| column.role().is_some_and(Role::names_a_place) && !column.profile.is_mostly_numbers();
+    let mut names = table.columns.iter().filter(is_name).peekable();
+    let has_points =
+        table.columns.iter().any(|c| c.label.position == Some(Position::Certain) || c.role() == Some(Role::Thickness));
+    days.len() >= 3
+        && days.windows(2).all(|pair| f64::from(pair[1] - pair[0]) > SAME_CAMPAIGN)
+        && names.peek().is_some()
+        && names.all(|column| column.profile.is_unique_to_rows())
+        && !has_points
+}
+
 /// With a row for each survey and nothing to name a place, each column of numbers is one.
-fn locations_across<'t>(table: &'t Table) -> Option<Vec<&'t Column>> {
-    let is_unknown =
-        |column: &&Column| column.role().is_none() && column.profile.filled > 0 && !column.profile.holds_dates();
-    let has_names = table.columns.iter().filter(is_unknown).any(|column| !column.profile.has_quantities());
+fn locations_across<'t>(table: &'t Table, layout: &mut Layout) -> Option<Vec<&'t Column>> {
     let dates =
         table.columns.iter().find(|c| matches!(c.role(), Some(Role::Date | Role::Age)) || c.profile.holds_dates())?;
     let has_row_for_each_survey = 5 * dates.profile.distinct >= 4 * dates.profile.filled;
-    let across =
-        numeric(table, |c| c.role().is_none_or(Role::names_a_place) && c.label.date.is_none() && !c.text.is_empty());
-    (across.len() > 1 && has_row_for_each_survey && !has_names && table.with_role(Role::Loss).is_empty())
-        .then_some(across)
+    let could_name = |column: &Column| column.role().is_none_or(Role::names_a_place) && column.index != dates.index;
+    let across = numeric(table, |c| {
+        could_name(c) && c.label.date.is_none() && !c.text.is_empty() && c.profile.is_mostly_numbers()
+    });
+    if across.len() < 2 || !has_row_for_each_survey || !table.with_role(Role::Loss).is_empty() {
+        return None;
+    }
+    let is_label =
+        |column: &&Column| could_name(column) && !column.profile.is_mostly_numbers() && column.profile.distinct > 1;
+    let labels: Vec<&Column> =
+        table.columns.iter().filter(is_label).filter(|column| column.index < across[0].index).collect();
+    if labels.iter().any(|column| !column.profile.is_unique_to_rows()) {
+        return None;
+    }
+    layout.excused.extend(labels.iter().map(|column| (column.index, "the names of the surveys")));
+    Some(across)
 }
 
 /// Drops the columns whose headers are understood only in part, and whose numbers are unlike the other readings.
@@ -209,8 +246,14 @@ fn is_sure(column: &Column) -> bool {
     column.is_mapped || column.label.is_whole() || is_bare
 }
 
-/// What serves as the readings where no header says so outright.
-fn stand_ins<'t>(table: &'t Table, is_survey: bool, layout: &mut Layout) -> Option<Vec<&'t Column>> {
+/// What serves as the readings where no header says so outright. Without `is_all`, there are other readings.
+fn stand_ins<'t>(
+    table: &'t Table,
+    context: &Context,
+    is_survey: bool,
+    is_all: bool,
+    layout: &mut Layout,
+) -> Option<Vec<&'t Column>> {
     let is_length = |column: &Column| !column.label.percent && !column.profile.holds_percents();
     let of =
         |role: Role, rank: u8| numeric(table, |c| c.role() == Some(role) && c.label.rank() == rank && is_length(c));
@@ -229,6 +272,29 @@ fn stand_ins<'t>(table: &'t Table, is_survey: bool, layout: &mut Layout) -> Opti
         (if has_nominal { shares(Role::Loss) } else { Vec::new() }, None),
     ];
     let (found, taken_as) = choices.into_iter().find(|choice| !choice.0.is_empty())?;
+    // A mean or a loss is worked out from readings, and those are better if they are there under any header.
+    let is_worked_out = !matches!(found[0].role(), Some(Role::Lowest | Role::Minimum)) && found[0].label.rank() != 1;
+    let suits = |column: &Column| match found[0].role() {
+        Some(Role::Average) => table
+            .typical(column)
+            .zip(table.typical(found[0]))
+            .is_some_and(|(own, mean)| (0.7..1.4).contains(&(own / mean))),
+        _ => fits_design(table, context, column),
+    };
+    let is_varied =
+        |column: &Column| 2 * column.profile.distinct >= found[0].profile.distinct && !column.profile.is_constant();
+    let sources = numeric(table, |c| c.role().is_none() && c.profile.with_decimals > 0 && is_varied(c) && suits(c));
+    if is_worked_out && (!is_all || !sources.is_empty()) {
+        for column in &sources {
+            let message = format!(
+                "{} is taken as readings, going by its values. If that is wrong, add --map ignore={}",
+                column.title(),
+                column_letters(column.index)
+            );
+            layout.notices.push(table.notice("column-assumed", column, message));
+        }
+        return Some(sources);
+    }
     layout.are_losses = found[0].role() == Some(Role::Loss);
     if let Some(what) = taken_as {
         let message = format!("{} is taken as {what}, because the table has no other readings", found[0].title());
@@ -237,19 +303,22 @@ fn stand_ins<'t>(table: &'t Table, is_survey: bool, layout: &mut Layout) -> Opti
     Some(found)
 }
 
-/// The column that is most like readings, where no header helps. It is taken only if the design data bear it out.
-fn by_values<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> Result<Option<&'t Column>, Error> {
-    let design = |role, stated: Option<crate::context::Stated>| {
+/// Whether a column's numbers are what walls of this nominal, or failing that of this minimum, would read.
+fn fits_design(table: &Table, context: &Context, column: &Column) -> bool {
+    let design = |role, stated: Option<Stated>| {
         let in_column = table.with_role(role).into_iter().find_map(|column| table.typical(column));
         in_column.or_else(|| stated?.amount(table.unit)?.in_millimetres(None))
     };
-    let nominal = design(Role::Nominal, context.nominal);
-    let minimum = design(Role::Minimum, context.minimum);
-    let fits_design = |column: &Column| match (table.typical(column), nominal, minimum) {
+    match (table.typical(column), design(Role::Nominal, context.nominal), design(Role::Minimum, context.minimum)) {
         (Some(own), Some(nominal), _) => OF_NOMINAL.contains(&(own / nominal)),
         (Some(own), _, Some(minimum)) => OF_MINIMUM.contains(&(own / minimum)),
         _ => false,
-    };
+    }
+}
+
+/// The column that is most like readings, where no header helps. It is taken only if the design data bear it out.
+fn by_values<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> Result<Option<&'t Column>, Error> {
+    let fits_design = |column: &Column| fits_design(table, context, column);
     let could_be = |column: &&Column| {
         let profile = &column.profile;
         let is_open = match column.role() {
@@ -281,7 +350,7 @@ fn by_values<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> Re
             let range = format!("{}:{}", column_letters(first), column_letters(last));
             asking = asking.with("it and the columns like it are the readings", "thickness", &range);
         }
-        let asking = asking.as_only("these are the readings", "thickness").or_ignored();
+        let asking = asking.as_another("these are the readings", "thickness").or_ignored();
         let doubt = format!(
             "No header says which column holds the thickness, and this one may. The columns are {}",
             table.headers()

@@ -5,7 +5,7 @@ use super::{Given, SECTION, Scale, When};
 use crate::cells::{Row, Sheet, Value, column_letters};
 use crate::header::{Block, Heading, Panel, is_title};
 use crate::mapping::same_header;
-use crate::phrases::{is_ditto, is_summary};
+use crate::phrases::{is_ditto, is_summary, names_a_section};
 use crate::question::Asking;
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
@@ -73,13 +73,15 @@ impl<'a> Table<'a> {
         let mut cells: HashMap<u32, Vec<u32>> =
             panel.headings.iter().map(|heading| (heading.index, Vec::new())).collect();
         for cell in sample.iter().flat_map(|&at| sheet.row(at).cells) {
-            cells.entry(cell.column).or_default().push(cell.value);
+            let ids = cells.entry(cell.column).or_default();
+            let repeated = ids.last().copied().filter(|_| is_ditto(sheet.value(cell.value)));
+            ids.push(repeated.unwrap_or(cell.value));
         }
         cells.retain(|index, _| !panel.foreign.iter().any(|columns| columns.contains(index)));
         let headings: HashMap<u32, &Heading> = panel.headings.iter().map(|heading| (heading.index, heading)).collect();
         let column = |(index, ids): (u32, Vec<u32>)| {
             let mut heading = headings.get(&index).map_or(Heading { index, ..Heading::default() }, |&own| own.clone());
-            let profile = Profile::of(ids.into_iter().map(|id| (id, sheet.value(id))), sheet.epoch_1904);
+            let profile = Profile::of(ids.into_iter().map(|id| (id, sheet.value(id))), sample.len(), sheet.epoch_1904);
             heading.label.meaning.take_if(|meaning| profile.contradicts(meaning.role, meaning.whole));
             Column { heading, profile, is_mapped: false }
         };
@@ -214,7 +216,7 @@ pub fn median(mut numbers: Vec<f64>) -> Option<f64> {
 /// The id of a text that stands alone in its row.
 fn section_title(row: Row) -> Option<u32> {
     let (_, value) = row.iter().next().filter(|_| row.cells.len() == 1)?;
-    (!value.measure.is_quantity()).then_some(row.cells[0].value)
+    names_a_section(value).then_some(row.cells[0].value)
 }
 
 /// Not a title, a summary or a row of design data. Those are shorter than the rest, or stand first or last.

@@ -1,9 +1,10 @@
 //! Settles the unit of the columns that state none.
 
+use super::behaviour::Walls;
 use super::table::{Column, Table, median};
 use super::{Layout, Scale};
 use crate::context::Context;
-use crate::numbers::Measure;
+use crate::numbers::{Measure, shown};
 use crate::question::Asking;
 use crate::vocabulary::Role;
 use crate::words::is_ideograph;
@@ -11,8 +12,31 @@ use crate::{Error, Notice};
 use remlife_units::{Dimension, Unit};
 use std::ops::RangeInclusive;
 
+const UNITS: [(&str, &str); 3] =
+    [("they are millimetres", "mm"), ("they are inches", "in"), ("they are thousandths of an inch", "mils")];
 /// Typical readings that are too thick for inches and too thin for mils.
 const ONLY_MILLIMETRES: RangeInclusive<f64> = 2.5..=60.0;
+
+/// In mm. The thickest reactor walls are under this.
+const THICKEST_WALL: f64 = 450.0;
+
+/// Walls that no structure has were read in the wrong unit, whatever the file says.
+pub fn refuse_absurd_walls(table: &Table, layout: &Layout) -> Result<(), Error> {
+    let typical = Walls::of(table, layout).typical;
+    if typical.is_nan() || typical <= THICKEST_WALL || table.given.mapping.unit.is_some() {
+        return Ok(());
+    }
+    let mut asking = Asking::about_sheet(table.sheet, table.given.is_alone);
+    for (meaning, symbol) in UNITS {
+        asking = asking.with(meaning, "unit", symbol);
+    }
+    let problem = format!(
+        "read in {}, a typical wall is {} mm thick, which cannot be. The readings are in another unit",
+        layout.unit.map_or("mm", |unit| unit.symbol),
+        shown(typical)
+    );
+    Err(asking.ask_plainly(problem))
+}
 
 pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
     if let Some(symbol) = &table.given.mapping.unit {
@@ -104,9 +128,7 @@ fn infer(table: &Table, context: &Context, typical: f64, numbers: &[f64]) -> Opt
 
 fn question(table: &Table, typical: f64) -> Error {
     let mut asking = Asking::about_sheet(table.sheet, table.given.is_alone).showing(vec![typical.to_string()]);
-    for (meaning, symbol) in
-        [("they are millimetres", "mm"), ("they are inches", "in"), ("they are thousandths of an inch", "mils")]
-    {
+    for (meaning, symbol) in UNITS {
         asking = asking.with_flag(meaning, "unit", symbol);
     }
     asking.ask_plainly(format!("no unit is stated, and a typical thickness of {typical} could be in more than one"))

@@ -5,10 +5,11 @@ use super::derivation::{self, Derivation, is_copy};
 use super::lowest::{self, Verdict};
 use super::table::{Column, Table, median};
 use super::{Amount, Layout, Scale, WallColumn};
-use crate::Error;
 use crate::context::Context;
-use crate::numbers::{INCH, wall_of_size};
+use crate::numbers::wall_of_size;
+use crate::phrases::is_ditto;
 use crate::vocabulary::Role;
+use crate::{Error, Notice};
 use remlife_units::Unit;
 use std::ops::RangeInclusive;
 
@@ -55,28 +56,55 @@ pub fn find_nominal(table: &Table, layout: &mut Layout) {
         }
     }
     layout.nominal = nominal;
-    nominal.into_iter().for_each(|nominal| tell_of_inches(table, layout, nominal));
+    nominal.into_iter().for_each(|nominal| tell_of_unit(table, layout, nominal));
 }
 
-/// The column's own scale if its numbers suit the walls in it, or else inches if it states no unit and they do in those.
+/// The column's own scale if its numbers suit the walls in it. If it states no unit, another in which they do.
 fn scale_that_fits(table: &Table, column: &Column, walls: &Walls, range: RangeInclusive<f64>) -> Option<Scale> {
     let lengths = table.lengths(column).into_iter().zip(&walls.thinnest);
     let ratios = lengths.filter_map(|(own, wall)| Some(own.filter(|&own| own > 0.0)? / wall.unwrap_or(walls.typical)));
     let Some(ratio) = median(ratios.collect()).filter(|ratio| !range.contains(ratio)) else {
         return Some(table.scale(column));
     };
-    let may_be_inches = table.scale(column) == Scale::Common && table.unit == 1.0 && range.contains(&(ratio * INCH));
-    may_be_inches.then(|| Scale::of(Unit::find("in")))
+    unit_that_fits(table, ratio, &range).filter(|_| table.scale(column) == Scale::Common).map(Scale::Own)
 }
 
-fn tell_of_inches(table: &Table, layout: &mut Layout, wall: WallColumn) {
+/// For bare numbers that are this multiple of the walls if they are in the table's unit.
+fn unit_that_fits(table: &Table, ratio: f64, range: &RangeInclusive<f64>) -> Option<Unit> {
+    // A diameter in mm is often a wall's size in mils, so numbers that are too large are left as they are.
+    let units = ["in", "mm"].into_iter().filter_map(Unit::find).filter(|unit| unit.factor > table.unit);
+    units.into_iter().find(|unit| range.contains(&(ratio * unit.factor / table.unit)))
+}
+
+fn other_unit(subject: &str, unit: Unit) -> String {
+    let name = if unit.symbol == "in" { "inches" } else { unit.symbol };
+    format!(
+        "{subject} states no unit, and is taken to be in {name}: in the unit of the readings it is far too small for them"
+    )
+}
+
+fn tell_of_unit(table: &Table, layout: &mut Layout, wall: WallColumn) {
     let column = table.column(wall.column);
-    if wall.scale.unit().is_some() && column.label.length_unit().is_none() {
-        let message = format!(
-            "{} states no unit, and is taken to be in inches: in mm it is far too small for these walls",
-            column.title()
-        );
-        layout.notices.push(table.notice("unit-assumed", column, message));
+    if let Some(unit) = wall.scale.unit().filter(|_| column.label.length_unit().is_none()) {
+        layout.notices.push(table.notice("unit-assumed", column, other_unit(&column.title(), unit)));
+    }
+}
+
+/// The same for the nominal and the minimum in a title.
+pub fn fit_stated_units(table: &Table, context: &mut Context, layout: &mut Layout) {
+    let typical = Walls::of(table, layout).typical;
+    let all = [
+        (&mut context.nominal, "the nominal in the title", NOMINAL_TO_READING),
+        (&mut context.minimum, "the minimum in the title", MINIMUM_TO_READING),
+        (&mut context.minimum_or_lowest, "the minimum in the title", MINIMUM_TO_READING),
+    ];
+    for (stated, subject, range) in all {
+        let Some(stated) = stated.as_mut().filter(|stated| stated.unit.is_none()) else { continue };
+        let ratio = stated.measure.unitless().map(|number| number * table.unit / typical);
+        stated.unit =
+            ratio.filter(|ratio| !range.contains(ratio)).and_then(|ratio| unit_that_fits(table, ratio, &range));
+        let notice = |unit| Notice::new("unit-assumed", table.sheet.place(), other_unit(subject, unit));
+        layout.notices.extend(stated.unit.map(notice));
     }
 }
 
@@ -86,7 +114,7 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
     let holds_sizes = |column: &&Column| {
         let walls: Vec<f64> =
             table.cells(column.index).filter_map(|value| wall_of_size(&value.text())?.length(table.unit)).collect();
-        let is_most = 2 * walls.len() > column.profile.filled;
+        let is_most = 2 * walls.len() > table.cells(column.index).filter(|value| !is_ditto(value)).count();
         is_most && median(walls).is_some_and(|wall| typical.is_nan() || (0.8..=2.0).contains(&(wall / typical)))
     };
     let is_open = |column: &&Column| {
@@ -104,7 +132,9 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
     let places = groups(table, layout.name_columns());
     for role in [Role::Allowance, Role::Minimum, Role::Lowest] {
         for column in table.with_role(role) {
-            if layout.is_free(column.index) && column.profile.filled > 0 {
+            if layout.is_free(column.index)
+                && (column.profile.has_quantities() || column.label.is_whole() && column.profile.filled > 0)
+            {
                 let limit = Limit { table, context, column, walls: &walls, places: &places };
                 if role == Role::Allowance { limit.as_allowance(layout) } else { limit.as_minimum(layout)? }
             }
@@ -252,7 +282,7 @@ impl Limit<'_> {
             scale_that_fits(self.table, self.column, self.walls, MINIMUM_TO_READING).unwrap_or(self.wall().scale);
         let wall = WallColumn { column: self.column.index, scale };
         layout.minimum.push(wall);
-        tell_of_inches(self.table, layout, wall);
+        tell_of_unit(self.table, layout, wall);
     }
 
     /// A percentage is the wall that must be left if it is large, and the loss that is allowed if it is small.

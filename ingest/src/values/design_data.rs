@@ -4,6 +4,7 @@ use super::cell::THICKEST;
 use super::{Above, Walk};
 use crate::cells::{Row, Value};
 use crate::design::Design;
+use crate::label::{Era, Label};
 use crate::layout::{Amount, Scale, WallColumn};
 use crate::numbers::{Measure, lengths_in};
 use crate::vocabulary::Role;
@@ -81,11 +82,19 @@ impl<'a> Walk<'a> {
         else {
             return false;
         };
-        let label = label.1.label();
-        // A bare "Minimum" under the readings is the least of them.
-        let is_summary = label.rank() == 0 && label.role() == Some(Role::Minimum) && !self.is_above_readings(row);
-        let Some(role) = label.role().filter(|role| role.is_design_data() && label.is_whole() && !is_summary) else {
+        if !label.1.label().role().is_some_and(|role| role.is_design_data() || role == Role::Thickness) {
             return false;
+        }
+        // The clause of a code may follow the words.
+        let label = Label::of(&label.1.text().replace(|c: char| c.is_ascii_digit(), ""));
+        // A bare "Minimum" under the readings is the least of them.
+        let role = match label.role().filter(|_| label.is_whole()) {
+            Some(Role::Minimum) if label.rank() == 0 && !self.is_above_readings(row) => return false,
+            Some(Role::Thickness) if label.era == Some(Era::Present) && self.layout.has_locations_across => {
+                Role::Nominal
+            }
+            Some(role) if role.is_design_data() => role,
+            _ => return false,
         };
         let scale = if label.percent { Scale::Share(100.0) } else { Scale::of(label.length_unit()) };
         let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);

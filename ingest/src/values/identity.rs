@@ -4,7 +4,7 @@ use super::{Above, Walk};
 use crate::cells::Row;
 use crate::layout::SECTION;
 use crate::numbers::Measure;
-use crate::phrases::{is_ditto, is_summary};
+use crate::phrases::{is_ditto, is_summary, names_a_section};
 use crate::readings::NameId;
 use crate::vocabulary::VOCABULARY;
 use crate::words::words;
@@ -19,25 +19,55 @@ impl<'a> Walk<'a> {
         let is_new = |&column: &u32| row.id(column).is_some_and(|id| above.ids.get(column as usize) != Some(&Some(id)));
         if layout.component.iter().any(is_new) {
             let walls = layout.wall_columns().map(|wall| &wall.column).chain(&layout.in_service);
-            for &column in layout.location.iter().chain(walls) {
+            let is_dittoed = |column: u32| row.get(column).is_some_and(is_ditto);
+            for &column in layout.location.iter().chain(walls).filter(|&&column| !is_dittoed(column)) {
                 above.ids.get_mut(column as usize).into_iter().for_each(|id| *id = None);
             }
         }
         let component = self.joined(row, &layout.component, above);
-        if self.lacks_location(row, above) {
+        let is_unnamed = self.lacks_location(row, above);
+        // Numbers with no name, date or limit beside them are a sum or a note.
+        let facts = layout
+            .component
+            .iter()
+            .copied()
+            .chain(layout.date_columns())
+            .chain(layout.wall_columns().map(|wall| wall.column));
+        if is_unnamed && (layout.is_register() || facts.into_iter().all(|column| row.id(column).is_none())) {
             return None;
         }
         let stated = self.context.component.as_ref().filter(|_| component.is_none());
         let component = component.or(stated.map(|found| self.out.names.id(&found.0))).unwrap_or_default();
         let location = match self.joined(row, &layout.location, above) {
+            _ if is_unnamed => self.name_of_row(row, above)?,
             None if layout.has_locations_across || layout.is_register() => NameId::default(),
             None if layout.location.is_empty() => {
                 let own = self.sheet.name.as_deref().unwrap_or(crate::context::stem(&self.sheet.file));
                 self.out.names.id(self.context.location.as_deref().unwrap_or(own))
             }
-            named => named?,
+            Some(name) => name,
+            None => self.name_of_row(row, above)?,
         };
         Some((component, above.title.map_or(location, |title| self.join(title, location, above))))
+    }
+
+    /// A row whose location was forgotten is a place of its own, so that a thin wall in it is not lost.
+    fn name_of_row(&mut self, row: Row, above: &Above) -> Option<NameId> {
+        above
+            .data_columns
+            .iter()
+            .filter_map(|&column| row.get(column))
+            .find(|value| super::cell::says_something(value))?;
+        let name = format!("{} row {}", self.sheet.place(), row.index() + 1);
+        let message = format!(
+            "this row has readings and no location, so it is assessed by itself, as \"{name}\". Type the location in"
+        );
+        self.notice("no-location", row, self.name_column(), message);
+        Some(self.out.names.id(&name))
+    }
+
+    pub(super) fn name_column(&self) -> u32 {
+        self.layout.location.last().copied().filter(|&column| column != SECTION).unwrap_or(0)
     }
 
     /// Whether a row's location was forgotten, and not left blank because it repeats the one above.
@@ -107,12 +137,12 @@ impl<'a> Walk<'a> {
         let [cell] = row.cells else { return };
         let first = self.sheet.value(cell.value);
         let says_nothing_known = self.context.date == before.date && self.context.component == before.component;
-        if !first.measure.is_quantity() {
-            above.section = Some(cell.value);
+        if !names_a_section(first) {
+            return;
         }
+        above.section = Some(cell.value);
         if self.layout.component.contains(&cell.column) {
-            above.ids[cell.column as usize] =
-                Some(cell.value).filter(|_| self.context.date == before.date).or(above.ids[cell.column as usize]);
+            above.ids[cell.column as usize] = Some(cell.value);
         } else if says_nothing_known && self.layout.component.is_empty() {
             // A lone name in the first column, where no column names components.
             let text = first.text();

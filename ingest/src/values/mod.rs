@@ -132,9 +132,8 @@ impl<'a> Walk<'a> {
         above.row = Some(row);
         let Some((component, location)) = place else {
             if above.data_columns.iter().filter_map(|&column| row.get(column)).any(cell::says_something) {
-                let column = self.layout.location.last().copied().filter(|&column| column != crate::layout::SECTION);
                 let message = "this row has readings and no location, and is left out. Type the location in";
-                self.notice("no-location", row, column.unwrap_or(0), message.into());
+                self.notice("no-location", row, self.name_column(), message.into());
             }
             return Ok(Err(Skip::NoLocation));
         };

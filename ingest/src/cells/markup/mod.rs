@@ -94,7 +94,7 @@ fn read_html(file: &str, text: &str) -> Result<Vec<Sheet>, Error> {
     let text = text.replace("<![CDATA[", "").replace("]]>", "");
     let mut emitter = DefaultEmitter::default();
     emitter.naively_switch_states(true);
-    let mut tables = Tables::new(file, FORMAT, &[]);
+    let mut tables = Tables::of_html(file, FORMAT);
     for Ok(token) in Tokenizer::new_with_emitter(text.as_str(), emitter) {
         match token {
             Token::StartTag(tag) => {

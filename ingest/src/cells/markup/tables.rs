@@ -8,6 +8,8 @@ use crate::cells::marks::{Merge, Style};
 use crate::cells::sheet::Sheet;
 use crate::{Error, limits};
 
+/// The elements of HTML that start a line of text.
+const LINE_STARTS: [&str; 12] = ["p", "br", "div", "li", "title", "caption", "h1", "h2", "h3", "h4", "h5", "h6"];
 /// No spreadsheet is wider.
 const WIDEST: u32 = 1 << 14;
 
@@ -31,6 +33,7 @@ pub struct Tables<'a> {
     file: &'a str,
     format: &'a str,
     wanted: &'a [&'a str],
+    is_html: bool,
     done: Vec<Sheet>,
     builder: Option<Builder>,
     styles: Styles,
@@ -46,11 +49,19 @@ pub struct Tables<'a> {
     /// The name of the element inside a cell that strikes its text through.
     striking: Option<String>,
     in_comment: bool,
+    /// The text since the last table, a line for each paragraph.
+    outside: String,
+    /// Inside a part of HTML that is not shown.
+    in_head: bool,
 }
 
 impl<'a> Tables<'a> {
     pub fn new(file: &'a str, format: &'a str, wanted: &'a [&'a str]) -> Self {
         Self { file, format, wanted, ..Self::default() }
+    }
+
+    pub fn of_html(file: &'a str, format: &'a str) -> Self {
+        Self { is_html: true, ..Self::new(file, format, &[]) }
     }
 
     pub fn finish(self) -> Result<Vec<Sheet>, Error> {
@@ -64,6 +75,8 @@ impl<'a> Tables<'a> {
         if let Some(cell) = self.cell.as_mut() {
             cell.text.push_str(text);
             cell.has_plain_text |= self.striking.is_none() && !text.trim().is_empty();
+        } else if self.is_html && !self.in_head {
+            self.outside.push_str(&text.replace(['\n', '\r'], " "));
         }
     }
 
@@ -75,10 +88,16 @@ impl<'a> Tables<'a> {
             "table-row" | "tr" | "row" => self.open_row(tag)?,
             "table-cell" | "covered-table-cell" | "td" | "th" | "cell" => self.open_cell(tag)?,
             "annotation" | "comment" => self.in_comment = true,
+            "script" | "xml" => self.in_head = true,
+            // A footnote's mark would join the number before it.
+            "sup" => self.write(" ("),
             "data" => self.cell.iter_mut().for_each(|cell| cell.uncalculated = false),
             name => {
-                if ["p", "s", "br", "line-break", "tab"].contains(&name) {
+                if ["p", "s", "br", "line-break", "tab", "div"].contains(&name) {
                     self.write(" ");
+                }
+                if self.cell.is_none() && LINE_STARTS.contains(&name) {
+                    self.outside.push('\n');
                 }
                 if self.cell.is_some() && self.styles.look_of(tag).style.struck {
                     self.striking = Some(name.into());
@@ -159,6 +178,8 @@ impl<'a> Tables<'a> {
     pub fn close(&mut self, name: &str) -> Result<(), Error> {
         match name {
             "style" => self.styles.close(),
+            "script" | "xml" => self.in_head = false,
+            "sup" => self.write(")"),
             "annotation" | "comment" => self.in_comment = false,
             "table-cell" | "covered-table-cell" | "td" | "th" | "cell" => self.close_cell(),
             "table-row" | "tr" | "row" => {
@@ -167,10 +188,21 @@ impl<'a> Tables<'a> {
             }
             "table" => {
                 self.close("tr")?;
-                self.done.extend(self.builder.take().map(Builder::finish));
+                self.end_table()?;
             }
             _ => drop(self.striking.take_if(|striking| striking == name)),
         }
+        Ok(())
+    }
+
+    fn end_table(&mut self) -> Result<(), Error> {
+        let Some(mut builder) = self.builder.take() else { return Ok(()) };
+        let mut above = Builder::new(self.file, None, self.format);
+        for (line, row) in std::mem::take(&mut self.outside).lines().zip(0..) {
+            above.text(row, 0, line)?;
+        }
+        builder.sheet.text_above = Some(Box::new(above.finish()));
+        self.done.push(builder.finish());
         Ok(())
     }
 

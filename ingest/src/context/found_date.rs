@@ -1,0 +1,65 @@
+//! The date of a survey, where titles and names offer several.
+
+use crate::dates::{self, DateOrder, Written};
+use crate::vocabulary::VOCABULARY;
+use crate::words::words;
+use chrono::Datelike;
+
+/// Where a date was found, the least trusted first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    /// After "Report date".
+    Report,
+    UnknownKey,
+    FileName,
+    FreeText,
+    /// After "Last inspection", which is the earlier one if another date comes.
+    LastSurvey,
+    SheetName,
+    DateKey,
+    /// After "Inspection date".
+    SurveyKey,
+    Mapping,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct FoundDate {
+    pub date: Written,
+    pub source: Source,
+    /// In words, or as a cell.
+    pub place: String,
+}
+
+impl FoundDate {
+    pub fn given(date: Written) -> Self {
+        Self { date, source: Source::Mapping, place: "the mapping".into() }
+    }
+
+    pub fn is_from_a_name(&self) -> bool {
+        matches!(self.source, Source::FileName | Source::SheetName)
+    }
+
+    /// A whole date is trusted above a year or a month, wherever each was found.
+    fn trust(&self) -> (bool, Source) {
+        let is_whole = !matches!(self.date, Written::Period(_)) && self.source > Source::Report;
+        (is_whole || self.source == Source::Mapping, self.source)
+    }
+
+    pub fn outweighs(&self, other: &Self) -> bool {
+        // The year in a sheet's name outweighs a date that the whole file shares, if they disagree.
+        let year = |found: &Self| found.date.under(Some(DateOrder::Dmy)).map(|date| date.year());
+        let contradicts = |own: &Self, shared: &Self| {
+            shared.source == Source::FileName && own.source >= Source::SheetName && year(own) != year(shared)
+        };
+        contradicts(self, other) || (!contradicts(other, self) && self.trust() > other.trust())
+    }
+}
+
+/// A date in a name. Four digits glued to a tag, as in `P-2001`, are not a year.
+pub fn date_in_name(name: &str) -> Option<(Written, std::ops::Range<usize>)> {
+    let (date, range) = dates::find(name)?;
+    let before = &name[..range.start];
+    let is_tag = !before.ends_with(' ')
+        && words(before).last().is_some_and(|word| word.chars().count() <= 3 && !VOCABULARY.generic.has(word));
+    (!(is_tag && range.len() == 4 && !before.ends_with('_'))).then_some((date, range))
+}

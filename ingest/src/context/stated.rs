@@ -1,0 +1,179 @@
+//! The nominals, minimums and allowances that titles and notes state.
+
+use crate::label::Label;
+use crate::layout::{Amount, Scale};
+use crate::numbers::Measure;
+use crate::vocabulary::Role;
+use remlife_units::Unit;
+
+/// What may stand between a key and its value, or between one such pair and the next. A bar parts two cells.
+const SEPARATORS: [char; 6] = ['|', ':', '=', ';', ',', '\n'];
+/// A key has at most this many words.
+const LONGEST_KEY: usize = 7;
+
+/// A length or a share, with the unit of its key.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stated {
+    pub measure: Measure,
+    pub unit: Option<Unit>,
+}
+
+impl Stated {
+    /// `unit` is the size of the table's unit in mm.
+    pub fn amount(self, unit: f64) -> Option<Amount> {
+        Scale::of(self.unit).amount(self.measure, unit)
+    }
+
+    /// For comparing it with another of its kind: mm where the unit is known, or a share.
+    pub fn size(self) -> f64 {
+        self.amount(1.0).and_then(|amount| amount.in_millimetres(Some(1.0))).unwrap_or_default()
+    }
+
+    pub fn is_share(self) -> bool {
+        self.measure.percent().is_some()
+    }
+}
+
+/// Each number in a line that a key announces as design data, with that key.
+///
+/// A key holds for the numbers after it until another comes, as in `Nominal | shell 14 mm | head 16 mm`.
+pub fn in_line(line: &str) -> Vec<(Label, Stated)> {
+    let mut found: Vec<(Label, Stated)> = Vec::new();
+    let mut open_key: Option<Label> = None;
+    let mut from = 0;
+    for (range, measure) in quantities(line) {
+        let before = &line[from..range.start];
+        let has_unit = measure.unitless().is_none();
+        let is_bare_whole = !has_unit && !line[range.clone()].contains(['.', ',']);
+        let key = match key_before(before) {
+            Key::Design { label, is_direct } if is_direct || !is_bare_whole => Some(label),
+            // "Sch 40" may stand between a key and its value.
+            Key::Design { .. } => continue,
+            Key::Qualifier if has_unit => open_key,
+            Key::Qualifier | Key::Other => None,
+        };
+        from = range.end;
+        let stated = key.as_ref().map(|key| Stated { measure: as_percent(key, measure), unit: key.length_unit() });
+        found.extend(key.clone().zip(stated).filter(|(_, stated)| stated.size() > 0.0));
+        open_key = key;
+    }
+    found
+}
+
+fn as_percent(key: &Label, measure: Measure) -> Measure {
+    match measure {
+        Measure::Number(share @ ..=1.0) if key.percent => Measure::Percent(100.0 * share),
+        Measure::Number(percent) if key.percent => Measure::Percent(percent),
+        other => other,
+    }
+}
+
+/// What the words before a number make of it.
+enum Key {
+    /// `is_direct` says that no other word stands between the key and the number.
+    Design {
+        label: Label,
+        is_direct: bool,
+    },
+    /// A word or two that say nothing known, such as the name of a part.
+    Qualifier,
+    Other,
+}
+
+fn key_before(text: &str) -> Key {
+    let has_words = |part: &&str| part.contains(char::is_alphabetic);
+    // A unit may follow its key after a comma.
+    let text = text.replace(", mm", " mm").replace(", мм", " мм").replace(", in", " in");
+    let (earlier, attached) = text.rsplit_once(SEPARATORS).unwrap_or(("", &text));
+    if let Some(label) = design_key(attached) {
+        return Key::Design { label, is_direct: true };
+    }
+    if Label::of(attached).meaning.is_some_and(|meaning| meaning.whole && !meaning.role.names_a_place())
+        && !attached.contains('(')
+    {
+        return Key::Other;
+    }
+    match earlier.rsplit(SEPARATORS).find(has_words).map(design_key) {
+        Some(Some(label)) => Key::Design { label, is_direct: !has_words(&attached) },
+        None if has_words(&attached) && attached.split_whitespace().count() <= 2 => Key::Qualifier,
+        _ => Key::Other,
+    }
+}
+
+/// The label of a text that is, or ends in, a key of design data.
+fn design_key(text: &str) -> Option<Label> {
+    let is_design = |label: &Label| label.role().is_some_and(Role::is_design_data);
+    let pieces: Vec<&str> = text.split_whitespace().collect();
+    let all = Label::of(&pieces[pieces.len().saturating_sub(LONGEST_KEY)..].join(" "));
+    // Words that are not understood do no harm beside "minimum required" or "nominal wall".
+    let is_explicit = all.rank() == 3
+        || all.role() == Some(Role::Allowance)
+        || (all.speaks_of_wall && all.role() == Some(Role::Nominal));
+    if all.role().is_some_and(|role| role == Role::Derived || role == Role::Lowest) {
+        return None;
+    }
+    if is_design(&all) && (all.is_whole() || is_explicit) {
+        return Some(all);
+    }
+    let endings =
+        (pieces.len().saturating_sub(LONGEST_KEY)..pieces.len()).map(|from| Label::of(&pieces[from..].join(" ")));
+    let is_plain = |label: &Label| {
+        label.is_whole() && (label.role() != Some(Role::Minimum) || label.rank() % 2 == 1 || label.speaks_of_wall)
+    };
+    endings.into_iter().find(|label| is_design(label) && is_plain(label))
+}
+
+/// The numbers of a line with their units, but for those in tags such as `P-101`, years, and clauses of codes.
+fn quantities(line: &str) -> Vec<(std::ops::Range<usize>, Measure)> {
+    let is_numeral = |c: char| c.is_ascii_digit() || ".,/".contains(c);
+    let mut found = Vec::new();
+    let mut at = 0;
+    while let Some(first_digit) = line[at..].find(|c: char| c.is_ascii_digit()).map(|offset| at + offset) {
+        let before = &line[..first_digit];
+        let has_point = before.strip_suffix('.').is_some_and(|rest| !rest.ends_with(char::is_alphanumeric));
+        let start = first_digit - usize::from(has_point);
+        let digits =
+            line[start..].split(|c| !is_numeral(c)).next().unwrap_or_default().trim_end_matches(['.', ',', '/']);
+        at = start + digits.len();
+        let is_in_tag = before.trim_end_matches('-').ends_with(|c: char| c.is_ascii_alphabetic());
+        let rest = line[at..].trim_start_matches([' ', '|', '\u{a0}']);
+        let word = rest.split(|c: char| c.is_whitespace() || "|,;:()".contains(c)).next().unwrap_or_default();
+        let with_unit = Measure::of(&format!("{digits} {word}"));
+        let measure = match Measure::of(digits) {
+            _ if is_in_tag => continue,
+            _ if matches!(with_unit, Measure::Length(_) | Measure::Percent(_))
+                && !word.contains(|c: char| c.is_ascii_digit()) =>
+            {
+                at = line.len() - rest.len() + word.len();
+                with_unit
+            }
+            measure @ (Measure::Number(..1800.0) | Measure::Fraction { .. }) => measure,
+            _ => continue,
+        };
+        found.push((start..at, measure));
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_are_found_with_or_without_colons_and_cells() {
+        use Role::*;
+        for (line, expected) in [
+            ("Nominal wall: | 9.5 | mm | MWT: | 5", vec![(Nominal, 9.5), (Minimum, 5.0)]),
+            ("Line 3-P-1101 Nom. 5.49 mm T-min 2.8 mm", vec![(Nominal, 5.49), (Minimum, 2.8)]),
+            ("Minimum allowed | shell 10.5mm | head 12.5mm", vec![(Minimum, 10.5), (Minimum, 12.5)]),
+            ("Note: the maximum allowable wastage is 20% of the original", vec![(Allowance, 0.2)]),
+            ("Nominal: Sch 40 (7.11 mm)", vec![(Nominal, 7.11)]),
+            ("T-min: | Diameter: | 150 mm", vec![]),
+            ("Nominal size: 6 in; minimum measured: 4.2 mm", vec![]),
+        ] {
+            let found: Vec<(Role, f64)> =
+                in_line(line).iter().map(|(key, stated)| (key.role().unwrap(), stated.size())).collect();
+            assert_eq!(found, expected, "{line}");
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Reads one row of titles: keys with their values, in one cell or in two, and free text.
+
+use super::found_date::{FoundDate, Source, date_in_name};
+use super::{Context, Stated, stated};
+use crate::Notice;
+use crate::cells::{Content, Row, Sheet, Value};
+use crate::dates::{self, Written};
+use crate::label::{Era, Label};
+use crate::numbers::Measure;
+use crate::vocabulary::{Role, VOCABULARY};
+use crate::words::words;
+use remlife_units::Unit;
+
+/// A bare "limit" under this share of the nominal is taken for a loss, which is the more cautious.
+const GREATEST_ALLOWANCE: f64 = 0.5;
+
+/// The parts of a title, each of which may be a key with its value.
+fn clauses(text: &str) -> impl Iterator<Item = &str> {
+    let has_several_keys = text.matches([':', '=']).count() != 1;
+    let parts = text.split([';', '\n', '|']).flat_map(|part| part.split("  "));
+    parts.flat_map(move |part| if has_several_keys { part.split(", ").collect() } else { vec![part] })
+}
+
+impl Context {
+    pub(super) fn read(&mut self, sheet: &Sheet, row: Row) {
+        let line: Vec<_> = row.iter().map(|(_, value)| value.text()).collect();
+        let line = line.join(" | ");
+        let said = words(&line);
+        self.about_thickness |= VOCABULARY.about_thickness.any_of(&said);
+        self.is_under_csr |= said.iter().any(|word| word == "csr") && !said.iter().any(|word| word == "non");
+        let place = sheet.place_of(row.index(), row.cells[0].column);
+        for (key, stated) in stated::in_line(&line) {
+            self.state(&key, stated, &place);
+        }
+        let date_before = self.date.clone();
+        self.read_cells(sheet, row);
+        if self.date != date_before && dates::has_unknown_month(&line) {
+            let message = "the month of this date is not understood, so the first day of its year is taken. Write it like \
+                           2019-05-31";
+            self.doubts.push(Notice::new("unreadable-date", place, message));
+        }
+    }
+
+    fn read_cells(&mut self, sheet: &Sheet, row: Row) {
+        let mut cells = row.iter().filter(|(_, value)| value.text() != ":").peekable();
+        while let Some((column, value)) = cells.next() {
+            let text = value.text();
+            let place = sheet.place_of(row.index(), column);
+            let split = text.split_once([':', '=']).filter(|(key, _)| !key.ends_with(|c: char| c.is_ascii_digit()));
+            if split.is_some_and(|(_, rest)| !rest.trim().is_empty()) {
+                for (key, rest) in clauses(&text).filter_map(|part| part.split_once([':', '='])) {
+                    self.pair(&Label::of(key), rest.trim(), dates::find(rest).map(|found| found.0), &place);
+                }
+                continue;
+            }
+            let has_colon = split.is_some() || cells.peek().is_some_and(|next| next.1.text().starts_with(':'));
+            let is_key = has_colon || (value.label().meaning.is_some() && value.label().date.is_none());
+            let is_value = |next: &(u32, &Value)| !next.1.text().ends_with(':') && !next.1.label().is_whole();
+            match cells.next_if(|next| is_key && is_value(next)) {
+                Some((at, next)) => {
+                    let place = sheet.place_of(row.index(), at);
+                    self.pair(
+                        value.label(),
+                        next.text().trim_start_matches([':', ' ']),
+                        next.date(sheet.epoch_1904),
+                        &place,
+                    );
+                }
+                None => self.free_text(value, &place),
+            }
+        }
+    }
+
+    fn pair(&mut self, key: &Label, value: &str, date: Option<Written>, place: &str) {
+        let found = |source| date.map(|date| FoundDate { date, source, place: place.into() });
+        let is_earlier =
+            matches!(key.era, Some(Era::Earlier | Era::First)) || (key.era == Some(Era::Last) && self.date.is_some());
+        match (key.role(), date) {
+            (Some(Role::Date), Some(_)) if is_earlier => self.earlier_date = found(Source::DateKey),
+            (Some(Role::Date), Some(_)) => {
+                let last = self.date.clone().filter(|found| found.source == Source::LastSurvey);
+                self.earlier_date = last.or(self.earlier_date.take());
+                self.offer_date(found(match key.rank() {
+                    _ if key.era == Some(Era::Last) => Source::LastSurvey,
+                    0 => Source::Report,
+                    1 | 2 => Source::DateKey,
+                    _ => Source::SurveyKey,
+                }));
+            }
+            (Some(Role::InService), Some(_)) => self.in_service = found(Source::DateKey),
+            (Some(Role::Component), _) if key.rank() > self.component.as_ref().map_or(1, |found| found.1) => {
+                self.component = Some((value.into(), key.rank()));
+            }
+            (Some(Role::Location), _) if key.rank() >= 2 => self.location = Some(value.into()),
+            (Some(Role::Unit | Role::Thickness | Role::Remark | Role::Component), _) => {
+                let is_words = Measure::of(value) == Measure::Nothing && !value.contains(|c: char| c.is_ascii_digit());
+                self.unit = Label::of(value).wall_unit().filter(|_| is_words).or(self.unit);
+            }
+            (None, Some(date)) if !matches!(date, Written::Period(_)) && key.era.is_none() => {
+                self.offer_date(found(Source::UnknownKey));
+            }
+            _ => {}
+        }
+    }
+
+    /// Where one thing is stated twice, for two parts perhaps, the more cautious value holds for both.
+    fn state(&mut self, key: &Label, stated: Stated, place: &str) {
+        let share = if stated.is_share() {
+            Some(stated.size())
+        } else {
+            self.nominal.map(|nominal| stated.size() / nominal.size())
+        };
+        let (slot, name) = match (key.role(), key.rank()) {
+            (Some(Role::Nominal), _) if stated.is_share() => return,
+            (Some(Role::Nominal), _) => (&mut self.nominal, "nominal"),
+            (Some(Role::Minimum), 0) => (&mut self.minimum_or_lowest, "minimum"),
+            (Some(Role::Minimum), 2) if share.is_some_and(|share| share < GREATEST_ALLOWANCE) => {
+                (&mut self.allowance, "allowance")
+            }
+            (Some(Role::Minimum), _) => (&mut self.minimum, "minimum"),
+            _ => (&mut self.allowance, "allowance"),
+        };
+        let Some(old) = slot.replace(stated) else { return };
+        let is_stricter = if name == "allowance" { old.size() < stated.size() } else { old.size() > stated.size() };
+        let are_alike = old.is_share() == stated.is_share();
+        if is_stricter || !are_alike {
+            *slot = Some(old);
+        }
+        if !are_alike || (old.size() / stated.size() - 1.0).abs() > 0.02 {
+            let message = format!(
+                "more than one {name} is stated for this table, and one of them, the most cautious if they can be compared, is \
+                 used for all its rows. To give each row its own, put them in a column"
+            );
+            self.doubts.push(Notice::new("several-limits", place, message));
+        }
+    }
+
+    fn free_text(&mut self, value: &Value, place: &str) {
+        let (label, text) = (value.label(), value.text());
+        let is_aside = label.role().is_some_and(|role| role.is_needless() || role == Role::InService)
+            || label.era == Some(Era::Earlier);
+        let date = if let Content::Date(date) = value.content {
+            Some(Written::Day(date))
+        } else {
+            date_in_name(&text).map(|found| found.0)
+        };
+        self.offer_date(date.filter(|_| !is_aside).map(|date| FoundDate {
+            date,
+            source: Source::FreeText,
+            place: place.into(),
+        }));
+        // "All readings in mm" gives a unit; "6 in" is a size.
+        let is_size =
+            |pair: &[String]| pair[0].parse::<u32>().is_ok_and(|n| n < 1800) && Unit::find(&pair[1]) == label.unit;
+        let is_of_readings = !words(&text).windows(2).any(is_size) && label.role() != Some(Role::Other);
+        self.unit = label.wall_unit().filter(|_| is_of_readings).or(self.unit);
+        // "Line P-101" is a key and its value with nothing between them.
+        let first_clause = clauses(&text).next().unwrap_or_default();
+        let has_tag =
+            |(_, name): &(&str, &str)| name.contains(|c: char| c.is_ascii_digit()) && name.split(' ').count() <= 2;
+        if let Some((key, name)) = first_clause.split_once(' ').filter(has_tag).filter(|_| date.is_none()) {
+            let key = Label::of(key);
+            if key.role() == Some(Role::Component) {
+                self.pair(&key, name.trim_start_matches("No.").trim(), None, place);
+            }
+        }
+    }
+}
