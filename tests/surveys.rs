@@ -58,9 +58,15 @@ fn new_metal_starts_a_new_series_and_inherits_the_old_rate() {
 }
 
 #[test]
-fn a_location_is_its_thinnest_point_and_repeats_are_averaged() {
-    let found = assess(&[("s.csv", "location,point,age_years,thickness_mm\n1,a,5,9.0\n1,a,5,8.0\n1,b,5,8.7")]);
-    assert_eq!(found.locations[0].thickness_mm, 8.5);
+fn a_location_is_its_thinnest_point_and_repeats_are_averaged_only_if_they_agree() {
+    let with_repeat = |repeat: &str| {
+        let survey = format!("location,point,age_years,thickness_mm\n1,a,5,8.5\n1,a,5,{repeat}\n1,b,5,8.7");
+        let found = assess(&[("s.csv", &survey)]).locations.remove(0);
+        (found.thickness_mm, found.flags.contains(&"repeats-disagree"))
+    };
+    assert_eq!(with_repeat("8.25"), (8.375, false));
+    assert_eq!(with_repeat("6.2"), (6.2, true));
+    assert_eq!(with_repeat("9.7"), (8.5, true));
 }
 
 #[test]

@@ -39,6 +39,7 @@ pub fn run(all: &mut Readings, rulings: &[Ruling]) -> Result<(), Error> {
     mark_duplicates(all);
     rulings.iter().try_for_each(|ruling| apply(all, ruling))?;
     crate::years::check(all)?;
+    warn_of_growth(all);
     warn_of_rival_files(all);
     warn_of_thin_withdrawals(all);
     let mut readings = std::mem::take(&mut all.readings);
@@ -116,6 +117,31 @@ fn mark_duplicates(all: &mut Readings) {
             sheet.place(),
             format!("{count} reading(s) are also given elsewhere, and count once"),
         ));
+    }
+}
+
+/// Walls do not grow. Where most seem to, the surveys are in the wrong order, or not of the same places.
+fn warn_of_growth(all: &mut Readings) {
+    /// In mm. More than two gauges differ by.
+    const GROWTH: f64 = 0.3;
+    let grows = |location: &[Reading]| {
+        let is_of_one_metal = location.iter().all(|reading| !reading.replaced);
+        let thinnest = |survey: &[Reading]| {
+            survey.iter().filter(|reading| has_wall(reading)).map(|r| r.thickness).reduce(f64::min)
+        };
+        let mut walls = location.chunk_by(|a, b| a.time() == b.time()).filter_map(thinnest);
+        let first = walls.next().filter(|_| is_of_one_metal)?;
+        Some(walls.next_back()? > first + GROWTH)
+    };
+    let histories: Vec<bool> = all.locations().filter_map(grows).collect();
+    let grown = histories.iter().filter(|&&grows| grows).count();
+    if grown >= 2 && 2 * grown > histories.len() {
+        let message = format!(
+            "the wall is thicker at the last survey than at the first in {grown} of {} locations. The readings may have the \
+             wrong dates, and then the lives are too long. Check them with `remlife ingest`",
+            histories.len()
+        );
+        all.notices.push(Notice::new("walls-grow", "", message));
     }
 }
 

@@ -92,7 +92,11 @@ fn parts(text: &str) -> Vec<(Part, Range<usize>)> {
         let range = start..rest.peek().map_or(text.len(), |next| next.0);
         let word: String = text[range.clone()].to_lowercase().chars().map(unaccented).collect();
         if !JOINING_WORDS.contains(&&word[..]) {
-            parts.push((part(&word), range));
+            // The 2 of "SS2" is no day.
+            let ends_word = parts.last().is_some_and(|(last, at): &(Part, Range<usize>)| {
+                *last == Part::Word && at.end == start && at.len() > 1
+            });
+            parts.push((if ends_word && word.len() == 1 { Part::Word } else { part(&word) }, range));
         }
     }
     parts

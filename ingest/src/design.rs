@@ -2,6 +2,7 @@
 
 use crate::layout::{Amount, tidied};
 use crate::readings::Reading;
+use crate::vocabulary::Role;
 
 /// A loss over this share of the allowance is substantial corrosion. IACS UR Z10.
 const SUBSTANTIAL_SHARE: f64 = 0.75;
@@ -46,6 +47,18 @@ pub struct Design {
 }
 
 impl Design {
+    /// With only the nominal, the minimum or the allowance.
+    pub fn stating(role: Role, amount: Option<Amount>) -> Self {
+        let mut design = Self::default();
+        match (role, amount) {
+            (_, None) => {}
+            (Role::Nominal, Some(amount)) => design.nominal = amount.in_millimetres(None),
+            (Role::Minimum, Some(amount)) => design.add_minimum(amount),
+            (_, Some(amount)) => design.add_allowance(amount),
+        }
+        design
+    }
+
     /// Of several, the greatest counts.
     pub fn add_minimum(&mut self, amount: Amount) {
         self.minimum.add(amount, f64::max);

@@ -52,7 +52,7 @@ impl Label {
             return Self::default();
         }
         let mut label = Self::default();
-        let mut rest = label.take_order(&in_mils(text));
+        let mut rest = label.take_order(&with_small_units(text));
         if let Some((date, range)) = dates::find(&rest) {
             label.date = Some(date);
             rest.replace_range(range, " ");
@@ -96,7 +96,7 @@ impl Label {
 
     /// A unit of length that is not one of distance.
     pub fn wall_unit(&self) -> Option<Unit> {
-        self.length_unit().filter(|unit| ["mm", "cm", "in", "mil"].contains(&unit.symbol))
+        self.length_unit().filter(|unit| ["mm", "cm", "dmm", "in", "mil"].contains(&unit.symbol))
     }
 
     pub fn is_whole(&self) -> bool {
@@ -178,23 +178,28 @@ impl Label {
     }
 }
 
-/// With "thousandths of an inch" and its kin put as the unit that they are.
-fn in_mils(text: &str) -> String {
-    let lower = text.to_ascii_lowercase();
-    let phrases = [
-        "thousandths of an inch",
-        "thousandths of inch",
-        "thousandths",
-        "1/1000 inch",
-        "1/1000 in",
-        "0.001 inch",
-        "0.001 in",
+/// With "thousandths of an inch" and "1/10 mm" put as the units that they are.
+fn with_small_units(text: &str) -> String {
+    const PHRASES: [(&str, &str); 11] = [
+        ("thousandths of an inch", "mils"),
+        ("thousandths of inch", "mils"),
+        ("thousandths", "mils"),
+        ("1/1000 inch", "mils"),
+        ("1/1000 in", "mils"),
+        ("0.001 inch", "mils"),
+        ("0.001 in", "mils"),
+        ("1/10 mm", "dmm"),
+        ("1/10mm", "dmm"),
+        ("tenths of a mm", "dmm"),
+        ("tenths of mm", "dmm"),
     ];
-    let found = phrases.into_iter().find_map(|phrase| Some((lower.find(phrase)?, phrase.len())));
-    let is_accuracy = |at: usize| lower[..at].contains(['±', '+']) || lower.contains("nearest");
+    let lower = text.to_ascii_lowercase();
+    let found = PHRASES.into_iter().find_map(|(phrase, unit)| Some((lower.find(phrase)?, phrase.len(), unit)));
+    let is_accuracy =
+        lower.contains(['±', '+']) || ["nearest", "accura", "resolution"].iter().any(|word| lower.contains(word));
     found
-        .filter(|&(at, _)| !is_accuracy(at))
-        .map_or(text.into(), |(at, length)| format!("{} mils {}", &text[..at], &text[at + length..]))
+        .filter(|_| !is_accuracy)
+        .map_or(text.into(), |(at, length, unit)| format!("{} {unit} {}", &text[..at], &text[at + length..]))
 }
 
 /// In a path such as `Asset.Location.Equipment`, the last step that means anything decides.

@@ -11,6 +11,11 @@ use std::cmp::Ordering;
 /// Surveys of one name within this many days, in two sheets, are of two places.
 pub const SAME_CAMPAIGN: f64 = 120.0;
 
+/// So many places must be on two sheets before their walls tell whether the sheets are of one line.
+const TELLING_PLACES: usize = 4;
+/// In mm. One wall may read this much thicker than before.
+const SCATTER: f64 = 0.2;
+
 /// What is left of a name when spelling is set aside: `CML 7`, `cml-07` and `7` give the same.
 pub fn key(name: &str, is_location: bool) -> String {
     let lower = name.trim().to_lowercase();
@@ -130,6 +135,10 @@ pub fn own_name(name: &str) -> (String, bool) {
 /// One location on one sheet: the sheet, the first and last day, and the bits of each day and value.
 type Span = (u32, f64, f64, Vec<(u64, u64)>);
 
+fn thinnest(span: &Span) -> f64 {
+    span.3.iter().map(|value| f64::from_bits(value.1)).fold(f64::INFINITY, f64::min)
+}
+
 /// Where sheets or files have no component, decides whether each is a line of its own or another survey
 /// of the same places.
 pub fn name_components(all: &mut Readings) {
@@ -159,10 +168,13 @@ pub fn name_components(all: &mut Readings) {
         }
     }
     let (mut shared, mut clashes) = (0, 0);
+    let mut rises = 0;
     for list in spans.values() {
         for (at, a) in list.iter().enumerate().take(50) {
             for b in list[..at].iter().filter(|b| names[&b.0].0.0 != names[&a.0].0.0) {
                 let overlap = a.1 < b.2 + SAME_CAMPAIGN && b.1 < a.2 + SAME_CAMPAIGN;
+                let (earlier, later) = if a.1 < b.1 { (a, b) } else { (b, a) };
+                rises += usize::from(thinnest(later) > thinnest(earlier) + SCATTER);
                 let is_copy = 2 * a.3.iter().filter(|value| b.3.contains(value)).count() > a.3.len().min(b.3.len());
                 (shared, clashes) = (shared + 1, clashes + usize::from(overlap && !is_copy));
             }
@@ -171,6 +183,15 @@ pub fn name_components(all: &mut Readings) {
     let are_lines = names.values().all(|((_, is_name), has_siblings)| *is_name && *has_siblings);
     let has_history = spans.values().flatten().any(|span| span.2 > span.1 + SAME_CAMPAIGN);
     let look_like_tags = names.values().all(|((name, _), _)| name.contains(|c: char| c.is_ascii_digit()));
+    // Sheets named "SS2" and "SS3" look like two lines. But each has one date, and every wall is thinner on the later.
+    let are_successive =
+        look_like_tags && !has_history && clashes == 0 && shared >= TELLING_PLACES && 10 * rises <= shared;
+    if are_lines && are_successive {
+        let message = "no column names a component. The sheets have the same locations on different dates, and are taken as surveys \
+                       of the same places. If each is a line of its own, type its name above its table, as in \"Line: P-101\"";
+        all.notices.push(Notice::new("component-from-name", "", message));
+        return;
+    }
     if 4 * clashes <= shared && !(are_lines && (shared == 0 || has_history || look_like_tags)) {
         return;
     }

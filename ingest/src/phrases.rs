@@ -42,7 +42,10 @@ pub fn is_summary(text: &str) -> bool {
             || ["mm", "in", "мм", "dev", "value", "col", "column", "row", "sub", "grand", "line", "circuit"]
                 .contains(&&word[..])
     };
-    VOCABULARY.summary.any_of(&said) && said.iter().all(is_plain)
+    // "Course avg" sums up. "Weld min" may be a reading of its own.
+    let ends_in_sum = said.len() <= 3
+        && said.last().is_some_and(|last| ["avg", "average", "mean", "total", "subtotal"].contains(&&last[..]));
+    ends_in_sum || (VOCABULARY.summary.any_of(&said) && said.iter().all(is_plain))
 }
 
 /// A caption over readings that are taken again, which names no place.

@@ -104,7 +104,14 @@ impl<'a> Job<'a> {
         let mut refusals = Vec::new();
         let mut page = Context::default();
         for (sheet, mapping) in sheets.iter().zip(&mappings) {
-            let given = Given { mapping, unit: self.options.unit, order, is_alone, name_parts: self.name_parts };
+            let given = Given {
+                mapping,
+                unit: self.options.unit,
+                order,
+                is_alone,
+                is_only_table: is_alone,
+                name_parts: self.name_parts,
+            };
             refusals.extend(self.read_sheet(sheet, given, is_left_out(mapping), &mut calendar, &mut page)?);
         }
 
@@ -197,7 +204,10 @@ fn no_table(file: &str, sheets: &[Sheet]) -> Error {
 
 /// A column that may be the minimum matters only if its sheet's readings would otherwise have a smaller one, or none.
 fn ask_about_minimums(all: &Readings, findings: Findings, general: Option<f64>) -> Result<(), Error> {
-    for (sheet, possible) in findings.possible_minimums {
+    // The greatest would govern, so it is the one to ask about.
+    let mut possible_minimums = findings.possible_minimums;
+    possible_minimums.sort_by(|a, b| b.1.greatest.total_cmp(&a.1.greatest));
+    for (sheet, possible) in possible_minimums {
         let is_register = all.readings.iter().all(|reading| reading.sheet != sheet);
         let mut concerned =
             all.readings.iter().filter(|reading| reading.status.is_used() && (is_register || reading.sheet == sheet));

@@ -44,6 +44,7 @@ impl SheetReader<'_> {
     pub fn read(mut self) -> Result<Vec<Refusal>, Error> {
         let sheet = self.sheet;
         let blocks = self.blocks();
+        self.given.is_only_table &= blocks.len() == 1;
         let mut context = Context::of_sheet(sheet, sheet.rows(0..sheet.len()).rev().take(NOTE_ROWS), blocks.len());
         if let Some(above) = &sheet.text_above {
             *self.page = above

@@ -24,8 +24,14 @@ pub fn not_a_formula(text: &str) -> String {
     if is_formula { format!("'{text}") } else { text }
 }
 
+/// Cut in the middle, since names that start alike differ at their ends.
 pub(crate) fn shortened(text: &str, most: usize) -> String {
-    if text.chars().count() <= most { text.into() } else { text.chars().take(most - 1).chain(['…']).collect() }
+    let length = text.chars().count();
+    if length <= most {
+        return text.into();
+    }
+    let tail = (most - 1) / 2;
+    text.chars().take(most - 1 - tail).chain(['…']).chain(text.chars().skip(length - tail)).collect()
 }
 
 /// To this many significant figures.

@@ -156,6 +156,7 @@ fn status(assessment: &Assessment, fail_under: Option<f64>) -> u8 {
     let unbounded = || lives.clone().filter(|(lower, ..)| lower.is_none());
     let is_unknown = |flags: &[&str]| flags.iter().any(|flag| CANNOT_TELL.contains(flag));
     let horizon = assessment.overview.horizon_years;
+    let warned = |codes: &[&str]| assessment.overview.warnings.iter().filter(|one| codes.contains(&one.code)).count();
     let unjudged = [
         (unbounded().filter(|(_, flags, _)| is_unknown(flags)).count(), "item", "with no life"),
         (
@@ -163,7 +164,12 @@ fn status(assessment: &Assessment, fail_under: Option<f64>) -> u8 {
             "item",
             "past the horizon, which is nearer than that; raise --horizon",
         ),
-        (assessment.overview.warnings.iter().filter(|one| one.code == "bad-row").count(), "row", "not assessed"),
+        (warned(&["bad-row"]), "row", "not assessed"),
+        (
+            warned(&["thinner-not-used", "hole-in-remark", "depths-not-used"]),
+            "finding",
+            "not used, of a wall that may be thinner",
+        ),
     ];
     for (number, thing, why) in unjudged.into_iter().filter(|(number, ..)| *number > 0) {
         note(&format!("warning: --fail-under cannot judge {} {why}", count(number, thing)));

@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 use foldhash::HashMap;
 
 /// Stands in a cell whose formula has no stored result.
-const UNCALCULATED: &str = "=…";
+pub const UNCALCULATED: &str = "=…";
 
 pub struct Builder {
     pub sheet: Sheet,

@@ -10,6 +10,7 @@ mod sheet;
 mod spaced;
 mod workbook;
 
+pub use builder::UNCALCULATED;
 pub use sheet::{Cell, Content, Row, Sheet, Value, address, column_index, column_letters, sheet_place};
 
 use crate::{Error, limits};

@@ -42,6 +42,10 @@ pub struct Context {
     pub doubts: Vec<Notice>,
 }
 
+pub fn states_design_data(text: &str) -> bool {
+    !stated::in_line(text).is_empty()
+}
+
 /// The name of a file without its folder and ending.
 pub fn stem(file: &str) -> &str {
     let name = file.rsplit(['/', '\\']).next().unwrap_or(file);

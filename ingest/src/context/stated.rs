@@ -29,6 +29,14 @@ impl Stated {
         self.amount(1.0).and_then(|amount| amount.in_millimetres(Some(1.0))).unwrap_or_default()
     }
 
+    pub fn shown(self) -> String {
+        match self.measure {
+            Measure::Percent(percent) => format!("{percent} %"),
+            Measure::Number(number) if self.unit.is_none() => number.to_string(),
+            _ => format!("{} mm", crate::numbers::shown(self.size())),
+        }
+    }
+
     pub fn is_share(self) -> bool {
         self.measure.percent().is_some()
     }
@@ -88,9 +96,9 @@ fn key_before(text: &str) -> Key {
     if let Some(label) = design_key(attached) {
         return Key::Design { label, is_direct: true };
     }
-    if Label::of(attached).meaning.is_some_and(|meaning| meaning.whole && !meaning.role.names_a_place())
-        && !attached.contains('(')
-    {
+    let is_other_key =
+        Label::of(attached).meaning.is_some_and(|meaning| meaning.whole && !meaning.role.names_a_place());
+    if is_other_key && !attached.trim_start().to_lowercase().starts_with("sch") {
         return Key::Other;
     }
     match earlier.rsplit(SEPARATORS).find(has_words).map(design_key) {

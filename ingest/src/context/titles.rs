@@ -128,8 +128,10 @@ impl Context {
         }
         if !are_alike || (old.size() / stated.size() - 1.0).abs() > 0.02 {
             let message = format!(
-                "more than one {name} is stated for this table, and one of them, the most cautious if they can be compared, is \
-                 used for all its rows. To give each row its own, put them in a column"
+                "more than one {name} is stated for this table, {} and {}. One of them, the more cautious if they can be compared, is \
+                 used for all its rows. To give each row its own, put them in a column",
+                old.shown(),
+                stated.shown()
             );
             self.doubts.push(Notice::new("several-limits", place, message));
         }

@@ -44,7 +44,27 @@ pub fn of(sheet: &Sheet, header: Range<usize>) -> Vec<Heading> {
             ..=merge.map_or(cell.column, |merge| (*merge.columns.end()).min(cell.column.saturating_add(WIDEST_MERGE)))
     };
     let indices: BTreeSet<u32> = cells.flat_map(reach).collect();
-    indices.into_iter().map(|index| heading(index, &stack(sheet, &rows, index))).collect()
+    let mut headings: Vec<Heading> =
+        indices.into_iter().map(|index| heading(index, &stack(sheet, &rows, index))).collect();
+    mark_in_and_out(&mut headings);
+    headings
+}
+
+/// Beside "Out", "In" is the inside of a bend, and no inch.
+fn mark_in_and_out(headings: &mut [Heading]) {
+    let ends_in = |heading: &Heading, word: &str| {
+        heading.text.rsplit(' ').next().is_some_and(|last| last.eq_ignore_ascii_case(word))
+    };
+    let Some(outer) = headings.iter().find(|heading| ends_in(heading, "out")).map(|outer| outer.label.clone()) else {
+        return;
+    };
+    for heading in headings.iter_mut().filter(|heading| ends_in(heading, "in") || ends_in(heading, "out")) {
+        if ends_in(heading, "in") {
+            heading.parts.push("In".into());
+            heading.label.unit = outer.unit;
+        }
+        heading.label.position = Some(Position::Certain);
+    }
 }
 
 /// A merge that is wider than this is a title across the whole sheet.
@@ -106,6 +126,12 @@ fn meaning(stack: &[Part]) -> Option<Meaning> {
         label.position.is_some() || (label.number.is_some() && label.role().is_some_and(Role::names_a_place))
     };
     let own = labels().find_map(|label| label.meaning.filter(|_| !says_where(label) || !is_stacked));
+    // Under "minimum allowed" may stand the kinds of wear that it is for.
+    let is_explicit_minimum = |meaning: &Meaning| meaning.role == Role::Minimum && meaning.rank >= 3;
+    let above = labels().skip(1).find_map(|label| label.meaning).filter(is_explicit_minimum);
+    if above.is_some() && own.is_some_and(|own| own.role == Role::Loss) {
+        return above;
+    }
     // A general word is open to being qualified from above, as "thickness" is by "Nominal" and "max" by "Wastage".
     let is_open = |own: Meaning| matches!(own.role, Role::Thickness | Role::Minimum | Role::Date | Role::Derived);
     if !is_stacked || !own.is_none_or(is_open) {

@@ -49,7 +49,7 @@ pub fn blocks(sheet: &Sheet, given: Option<usize>) -> Vec<Block> {
             None if given.is_some() => true,
             Some(last) if rows::repeats(sheet, last, row) => true,
             _ if given.is_some() => false,
-            Some(last) if !in_readings && rows::fits_under(last, row) => false,
+            Some(last) if !in_readings && rows::fits_under(sheet, last, at) => false,
             _ if in_readings => rows::starts_another_table(sheet, at),
             _ => rows::starts_table(sheet, at),
         };

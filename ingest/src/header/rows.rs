@@ -34,6 +34,12 @@ fn ends_in_colon(value: &Value) -> bool {
     matches!(&value.content, Content::Text(text) if text.ends_with([':', '=']))
 }
 
+/// Such as `Line: P-101`, and not a time of day.
+fn holds_key(value: &Value) -> bool {
+    let Content::Text(text) = &value.content else { return false };
+    text.split_once(':').is_some_and(|(key, _)| key.ends_with(|c: char| !c.is_ascii_digit()))
+}
+
 fn starts_with_colon(value: &Value) -> bool {
     matches!(&value.content, Content::Text(text) if text.starts_with(':'))
 }
@@ -43,7 +49,7 @@ pub fn has_measurement(row: Row) -> bool {
 }
 
 pub fn holds_data(row: Row) -> bool {
-    row.iter().any(|(_, value)| is_number(value)) && !is_title(row)
+    row.iter().any(|(_, value)| is_number(value)) && !is_title(row) && !is_design_row(row)
 }
 
 /// A line of text, or keys with their values, such as `Date: | 2019-06-17 | Nominal: | 9.5`.
@@ -54,7 +60,7 @@ pub fn is_title(row: Row) -> bool {
         ends_in_colon(value) || (is_text && value.label().is_whole() && value.label().role().is_some_and(announces))
     };
     let cells: Vec<&Value> = row.iter().map(|cell| cell.1).collect();
-    let has_key = cells.iter().any(|value| is_key(value) || starts_with_colon(value)) || cells[0].text().contains(": ");
+    let has_key = cells.iter().any(|value| is_key(value) || starts_with_colon(value)) || holds_key(cells[0]);
     // Beside a key that is known, any word may announce a number.
     let announces = |value: &Value| is_key(value) || (has_key && is_key(cells[0]) && value.measure == Measure::Nothing);
     if is_number(cells[0]) || cells.windows(2).any(|pair| is_number(pair[1]) && !announces(pair[0])) {
@@ -72,14 +78,30 @@ pub fn repeats(sheet: &Sheet, block: &Block, row: Row) -> bool {
     })
 }
 
-/// Whether a row has numbers where the header above it wants them, so that it is that table's first row of readings.
-pub fn fits_under(block: &Block, row: Row) -> bool {
+/// Whether a row belongs to the table above it, which has shown no readings yet: it has numbers where that header wants
+/// them, or is a row of design data, or heads only the columns that come before those.
+pub fn fits_under(sheet: &Sheet, block: &Block, at: usize) -> bool {
+    let row = sheet.row(at);
     let wants_number = |role: Role| role == Role::Thickness || role.is_design_data();
     let mut headings = block
         .headings
         .iter()
         .filter(|heading| heading.label.role().is_some_and(wants_number) || heading.label.is_survey());
-    headings.any(|heading| row.get(heading.index).is_some_and(is_number)) && !is_grid(row)
+    let follows_design_data = at > block.rows.start && is_design_row(sheet.row(at - 1));
+    let stops_short = row.cells.last().map(|last| last.column + 1) < block.headings.last().map(|last| last.index);
+    (headings.any(|heading| row.get(heading.index).is_some_and(is_number)) && !is_grid(row))
+        || is_design_row(row)
+        || (follows_design_data
+            && stops_short
+            && at + 1 < sheet.len()
+            && sheet.row(at + 1).cells.len() > row.cells.len() + 1)
+}
+
+/// "Nominal" or the like, and then only numbers.
+fn is_design_row(row: Row) -> bool {
+    let mut cells = row.iter().map(|cell| cell.1);
+    let is_announced = cells.next().is_some_and(|first| first.label().role().is_some_and(Role::is_design_data));
+    is_announced && row.cells.len() > 2 && cells.all(is_number)
 }
 
 /// How many cells of a row say something that a header would.
@@ -95,13 +117,16 @@ impl Signs {
     fn of(row: Row) -> Self {
         let count = |test: &dyn Fn(&Label) -> bool| row.iter().filter(|(_, value)| test(value.label())).count();
         let is_useful = |label: &Label| label.role().is_some_and(|role| !role.is_needless() && role != Role::Remark);
+        let is_repetitive = row.cells.windows(2).any(|pair| pair[0].value == pair[1].value)
+            && row.iter().any(|(_, value)| is_small(value));
         let is_of_readings = |role| matches!(role, Role::Thickness | Role::Lowest | Role::Minimum | Role::Loss);
         Self {
             useful: count(&is_useful),
             understood: count(&|label| is_useful(label) && label.is_whole()),
             of_readings: count(&|label| label.role().is_some_and(is_of_readings)),
             surveys: count(&Label::is_survey),
-            positions: count(&|label| label.position.is_some()),
+            // The same number again and again is a row of nominals.
+            positions: if is_repetitive { 0 } else { count(&|label| label.position.is_some()) },
         }
     }
 }
@@ -122,7 +147,10 @@ fn has_key_and_value(row: Row) -> bool {
 /// Whether a row is a header, where no readings have come yet.
 pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
     let row = sheet.row(at);
-    if row.cells.len() < 2 || has_key_and_value(row) {
+    if row.cells.len() < 2
+        || has_key_and_value(row)
+        || row.iter().all(|(_, value)| holds_key(value) && !ends_in_colon(value))
+    {
         return false;
     }
     if is_grid(row) || has_measurement(row) {
@@ -173,19 +201,17 @@ fn stands_over_numbers(sheet: &Sheet, at: usize) -> bool {
     let different: foldhash::HashSet<u32> = row.cells.iter().map(|cell| cell.value).collect();
     let is_worded = !row.iter().any(|(_, value)| is_number(value) || says_holed(&value.text()));
     let below = (at + 1..sheet.len()).take(ROWS_TO_READINGS).find(|&next| !continues(sheet, at..next, sheet.row(next)));
-    let Some(first) = below.map(|next| sheet.row(next)).filter(|&first| holds_data(first)) else { return false };
+    let Some(first) = below.map(|next| sheet.row(next)).filter(|&first| holds_data(first) || is_design_row(first))
+    else {
+        return false;
+    };
     let heads_a_number = first.iter().any(|(column, value)| is_number(value) && row.id(column).is_some());
     // A row in which nothing was measured has its date where the next row has one.
     let is_dated_alike = row.iter().any(|(column, value)| {
         value.label().date.is_some() && first.get(column).is_some_and(|under| under.label().date.is_some())
     });
     let is_as_wide = 2 * row.cells.len() > first.cells.len() || below > Some(at + 1);
-    is_worded
-        && 2 * different.len() > row.cells.len()
-        && heads_a_number
-        && is_as_wide
-        && !is_dated_alike
-        && !is_title(row)
+    is_worded && 2 * different.len() > row.cells.len() && heads_a_number && is_as_wide && !is_dated_alike
 }
 
 /// A corner cell or none, then positions: names, or numbers in equal steps.
@@ -273,7 +299,7 @@ pub fn groups_columns(above: Row, header: Row) -> bool {
         && above.cells[1].column == above.cells[0].column + 1
         && first.label().role().is_some_and(|role| role.names_a_place() || role == Role::Date);
     let is_foreign = |(_, value): (u32, &Value)| {
-        value.text().contains(": ") || ends_in_colon(value) || starts_with_colon(value) || is_number(value)
+        holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_number(value)
     };
     let is_about_table = starts_at_left && (above.cells.len() == 1 || is_key);
     above.index() + 1 == header.index() && !is_about_table && !above.iter().any(is_foreign)

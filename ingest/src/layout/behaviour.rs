@@ -185,6 +185,9 @@ fn course(pairs: &[Pair], walls: &Walls, places: &[u32]) -> Course {
     let changes = pairs.windows(2).filter(is_step).filter(|two| differ(two[0].value, two[1].value)).count();
     let distinct = |of: fn(&Pair) -> f64| pairs.iter().map(|pair| of(pair).to_bits()).collect::<HashSet<_>>().len();
     match steps {
+        _ if pairs.len() > 1 && distinct(|pair| pair.value) == 1 && distinct(|pair| pair.thinnest) > 1 => {
+            Course::Steady
+        }
         0 if 2 * distinct(|pair| pair.value) <= distinct(|pair| pair.thinnest) => Course::Steady,
         0 => Course::Unknown,
         _ if 3 * changes < steps => Course::Steady,

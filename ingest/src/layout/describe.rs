@@ -99,6 +99,7 @@ impl Layout {
             _ if self.in_service == Some(index) => "in_service",
             _ if self.event == Some(index) => "event",
             _ if self.unit_column == Some(index) => "unit",
+            _ if self.kind == Some(index) => "kind of value",
             _ => return None,
         })
     }

@@ -224,17 +224,15 @@ impl<'l> Leftover<'l> {
     }
 
     fn minimum_question(&self, layout: &Layout) -> Error {
-        let mut asking = or_minimum(self.table.asking(self.column), layout);
-        if layout.nominal.is_some() || self.context.nominal.is_some() {
-            asking = asking.as_only("it is the most that the wall may lose", "allowance");
-        }
+        let asking = or_minimum(self.table.asking(self.column), layout);
         let asking = asking.as_another("these are readings", "thickness").or_ignored();
         asking.ask("It may be the minimum thickness, and the header does not say")
     }
 
     fn as_possible_minimum(&self, layout: &mut Layout) -> Result<(), Error> {
         let column = self.column;
-        if self.table.mapped.contains(&Role::Minimum) {
+        let is_settled = self.table.mapped.contains(&Role::Minimum);
+        if is_settled && layout.minimum.is_empty() && self.context.minimum.is_none() {
             return Ok(());
         }
         let has_limit = !layout.minimum.is_empty() || !layout.allowance.is_empty() || self.context.states_a_limit();
@@ -251,9 +249,11 @@ impl<'l> Leftover<'l> {
         let is_greater = |row: Row| {
             self.table.length(row, column).is_some_and(|own| minimum(row).is_none_or(|known| own > known + SAME_LENGTH))
         };
+        let is_like_a_wall =
+            column.label.speaks_of_wall || (column.profile.with_decimals > 0 && !column.profile.is_constant());
         if !self.table.sample().any(is_greater) {
             layout.excused.push((column.index, "no greater than the minimum"));
-        } else if column.label.speaks_of_wall && !layout.minimum.is_empty() {
+        } else if is_like_a_wall && !layout.minimum.is_empty() && !is_settled {
             return Err(self.minimum_question(layout));
         } else {
             let message = format!(
@@ -261,7 +261,7 @@ impl<'l> Leftover<'l> {
                 column.title(),
                 column_letters(column.index)
             );
-            layout.notices.push(self.table.notice("column-not-used", column, message));
+            layout.notices.push(self.table.notice("limit-not-used", column, message));
         }
         Ok(())
     }
@@ -360,10 +360,18 @@ impl<'l> Leftover<'l> {
         layout.notices.push(self.table.notice("thinner-not-used", self.column, message));
     }
 
+    /// A pit is covered where a reading of its row is the wall that is left under it.
     fn tell_of_depths(&self, layout: &mut Layout, behaviour: &Behaviour) {
-        if behaviour.ratio < 1.0 {
-            let deepest =
-                self.table.all_rows().filter_map(|row| self.table.length(row, self.column)).fold(0.0, f64::max);
+        let uncovered = |row: Row| {
+            let depth = self.table.length(row, self.column).filter(|&depth| depth > 0.0)?;
+            let walls: Vec<f64> = row_walls(self.table, layout, row, None).collect();
+            let nominal = layout.nominal.and_then(|nominal| self.table.length(row, self.table.column(nominal.column)));
+            let is_left_of = |sound: f64| walls.iter().any(|wall| (sound - depth - wall).abs() < 2.0 * SAME_LENGTH);
+            (!walls.iter().copied().chain(nominal).any(is_left_of)).then_some(depth)
+        };
+        if let Some(deepest) =
+            self.table.all_rows().filter_map(uncovered).reduce(f64::max).filter(|_| behaviour.ratio < 1.0)
+        {
             let message = format!(
                 "the depths under {}, up to {} mm, are not taken off the readings, so the lives do not cover those pits. \
                  Give the wall that is left under each as a reading, or assess them in a study",
@@ -376,7 +384,6 @@ impl<'l> Leftover<'l> {
 
     /// A loss beside the readings should follow from them. One that does not may be the loss that is allowed.
     fn as_loss(&self, layout: &mut Layout, behaviour: &Behaviour) {
-        let Some(nominal) = layout.nominal.map(|nominal| self.table.column(nominal.column)) else { return };
         let is_derived =
             || derivation::of(self.table, layout, self.column, self.walls, self.places) == Some(Derivation::Difference);
         let has_limit = !layout.minimum.is_empty() || !layout.allowance.is_empty() || self.context.states_a_limit();
@@ -386,6 +393,7 @@ impl<'l> Leftover<'l> {
                 .push(PossibleMinimum { question: self.minimum_question(layout), greatest: f64::INFINITY });
             return;
         }
+        let Some(nominal) = layout.nominal.map(|nominal| self.table.column(nominal.column)) else { return };
         let leaves_less = |row: &Row| {
             let left = self
                 .table
@@ -409,7 +417,12 @@ impl<'l> Leftover<'l> {
 
 fn or_minimum(asking: Asking, layout: &Layout) -> Asking {
     let meaning = "it is the thinnest that the wall may be";
-    if layout.minimum.is_empty() { asking.as_only(meaning, "minimum") } else { asking.as_another(meaning, "minimum") }
+    let asking = if layout.minimum.is_empty() {
+        asking.as_only(meaning, "minimum")
+    } else {
+        asking.as_another(meaning, "minimum")
+    };
+    asking.as_only("it is the most that the wall may lose", "allowance")
 }
 
 /// A column of readings with no date cannot be set among the others. It is left out only if it is nowhere thinner.

@@ -8,6 +8,7 @@ mod behaviour;
 mod commas;
 mod derivation;
 mod describe;
+pub mod kinds;
 mod leftovers;
 mod lowest;
 mod mapped;
@@ -45,6 +46,8 @@ pub struct Given<'a> {
     pub order: Option<DateOrder>,
     /// The job has no other sheet.
     pub is_alone: bool,
+    /// Nor has its sheet another table.
+    pub is_only_table: bool,
     /// The headers that other tables have needed to tell their places apart.
     pub name_parts: &'a [NamePart],
 }
@@ -186,6 +189,8 @@ pub struct Layout {
     /// Columns of words that may say that a row is void, holed or replaced.
     pub remarks: Vec<u32>,
     pub unit_column: Option<u32>,
+    /// It says in each row what that row's value is.
+    pub kind: Option<u32>,
     /// Of the columns that state none.
     pub unit: Option<Unit>,
     /// Every column with its header.
@@ -267,7 +272,7 @@ pub fn detect(
     mapped.map_err(refuse)?;
     tally::refuse(&table).map_err(set_aside)?;
 
-    let mut layout = Layout { title: panel.title.clone(), standing, ..Layout::default() };
+    let mut layout = Layout { title: panel.title.clone(), standing, kind: table.kind, ..Layout::default() };
     layout.headers = table.columns.iter().map(|column| (column.index, column.text.clone())).collect();
     timing::find_parts(&table, &mut layout);
     let columns = readings::choose(&table, context, &mut layout)

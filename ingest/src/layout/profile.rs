@@ -109,7 +109,9 @@ impl Profile {
         match role {
             Role::Date | Role::InService => !holds_days && self.mostly(self.with_decimals),
             Role::Thickness => self.holds_dates() || (!is_whole && self.filled > 0 && !self.has_quantities()),
-            Role::Component | Role::Location | Role::Point => self.holds_units(),
+            Role::Component | Role::Location | Role::Point => {
+                self.holds_units() || (self.holds_dates() && self.distinct > 1)
+            }
             _ => false,
         }
     }

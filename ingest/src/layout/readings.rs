@@ -50,7 +50,7 @@ pub fn choose<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> R
     let is_design_data = |column: &Column| {
         column.role().is_some_and(|role| role.is_design_data() || role == Role::InService) && column.profile.filled > 0
     };
-    let could_be_register = !table.given.is_alone && table.columns.iter().any(is_design_data);
+    let could_be_register = !table.given.is_only_table && table.columns.iter().any(is_design_data);
     if (is_survey || !could_be_register)
         && !table.mapped.contains(&Role::Thickness)
         && let Some(column) = by_values(table, context, layout)?
@@ -261,13 +261,15 @@ fn stand_ins<'t>(
     // A "minimum" with no other readings beside it can only be the lowest reading, unless it never changes.
     let mut unsure_minimum = of(Role::Minimum, 0);
     unsure_minimum.retain(|column| is_survey && !column.profile.is_constant());
-    let has_nominal = !table.with_role(Role::Nominal).is_empty();
+    let has_nominal = !table.with_role(Role::Nominal).is_empty() || context.nominal.is_some();
+    let has_unknown_numbers =
+        table.columns.iter().any(|column| column.role().is_none() && column.profile.with_decimals > 0);
     let choices = [
         (of(Role::Lowest, 0), None),
         (of(Role::Thickness, 1), None),
         (unsure_minimum, Some("the lowest reading")),
         (of(Role::Average, 0), Some("the thickness")),
-        (of(Role::Loss, 0), None),
+        (if has_nominal || !has_unknown_numbers { of(Role::Loss, 0) } else { Vec::new() }, None),
         (if has_nominal { shares(Role::Thickness) } else { Vec::new() }, Some("a share of the nominal thickness")),
         (if has_nominal { shares(Role::Loss) } else { Vec::new() }, None),
     ];
@@ -385,12 +387,16 @@ pub fn verify(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
     Ok(())
 }
 
+fn is_of_series(column: &Column) -> bool {
+    let label = &column.label;
+    let is_plainly_numbered = label.number.is_some() && column.parts.iter().all(|part| header_words(part).len() <= 2);
+    label.is_survey() || label.position.is_some() || is_plainly_numbered
+}
+
 /// A date, a position or a number in its header makes a column one of a series, which needs no proof.
 fn is_open_to_doubt(table: &Table, layout: &Layout, column: &Column, thickest: f64) -> bool {
-    let label = &column.label;
-    let is_of_series = label.is_survey() || label.position.is_some() || label.number.is_some();
     let is_far_off = || table.typical(column).unwrap_or(0.0) < ALIKE.start() * thickest;
-    !column.is_mapped && !layout.has_locations_across && (!is_of_series || is_far_off())
+    !column.is_mapped && !layout.has_locations_across && (!is_of_series(column) || is_far_off())
 }
 
 fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Column, places: &[u32]) {
@@ -399,22 +405,18 @@ fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Co
     let walls = Walls::of(table, layout);
     let derivation = derivation::of(table, layout, column, &walls, places);
     let behaviour = Behaviour::of(table, column, &walls, places);
-    let is_of_series = |other: &super::ReadingColumn| {
-        let label = &table.column(other.column).label;
-        label.is_survey() || (other.when == reading.when && (label.position.is_some() || label.number.is_some()))
-    };
-    let stands_by_series = !is_of_series(&reading)
-        && layout.readings.iter().all(is_of_series)
-        && !matches!(reading.when, When::Column(_) if layout.date_columns().all(|c| When::Column(c) != reading.when));
+    let has_own_date =
+        matches!(reading.when, When::Column(_)) && layout.readings.iter().all(|other| other.when != reading.when);
+    let stands_by_series = !is_of_series(column)
+        && !has_own_date
+        && layout.readings.iter().all(|other| is_of_series(table.column(other.column)));
     let has_no_date = reading.when == When::Context
         && context.date.is_none()
         && layout.readings.iter().any(|other| other.when != When::Context);
-    let has_own_date =
-        matches!(reading.when, When::Column(_)) && layout.readings.iter().all(|other| other.when != reading.when);
     let is_fixed = |behaviour: Behaviour| {
         column.label.era.is_none()
             && !has_own_date
-            && !is_of_series(&reading)
+            && !is_of_series(column)
             && (behaviour.course == Course::Steady || has_no_date)
     };
     match (derivation, behaviour) {

@@ -1,7 +1,7 @@
 //! A table while its layout is worked out: its columns with their profiles, and a sample of its rows.
 
 use super::profile::Profile;
-use super::{Given, SECTION, Scale, When};
+use super::{Given, SECTION, Scale, When, kinds};
 use crate::cells::{Row, Sheet, Value, column_letters};
 use crate::header::{Block, Heading, Panel, is_title};
 use crate::mapping::same_header;
@@ -59,6 +59,8 @@ pub struct Table<'a> {
     pub columns: Vec<Column>,
     /// The filled rows that are sampled, in order.
     sample: Vec<usize>,
+    /// The column that says what each row's value is. Only the rows of readings are sampled.
+    pub kind: Option<u32>,
     /// The size in mm of the unit of the columns that state none. Until that is settled, a guess.
     pub unit: f64,
     /// Dates that a mapping gives to columns.
@@ -69,7 +71,9 @@ pub struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn new(sheet: &'a Sheet, block: &'a Block, panel: &Panel, given: Given<'a>) -> Self {
-        let sample = sample(sheet, block, &panel.headings);
+        let kind = kinds::find(sheet, block);
+        let mut sample = sample(sheet, block, &panel.headings);
+        sample.retain(|&at| kinds::of_row(sheet.row(at), kind) == Role::Thickness);
         let mut cells: HashMap<u32, Vec<u32>> =
             panel.headings.iter().map(|heading| (heading.index, Vec::new())).collect();
         for cell in sample.iter().flat_map(|&at| sheet.row(at).cells) {
@@ -92,7 +96,7 @@ impl<'a> Table<'a> {
             .into_iter()
             .find_map(stated)
             .map_or(1.0, |unit| unit.factor);
-        Self { sheet, block, given, columns, sample, unit, mapped_dates: Vec::new(), mapped: Vec::new() }
+        Self { sheet, block, given, columns, sample, kind, unit, mapped_dates: Vec::new(), mapped: Vec::new() }
     }
 
     pub fn sample(&self) -> impl ExactSizeIterator<Item = Row<'a>> + Clone {
@@ -104,7 +108,9 @@ impl<'a> Table<'a> {
         let sheet = self.sheet;
         let rows = self.block.rows.clone();
         let width = self.sample().next().map_or(0, |row| row.cells.len());
-        rows.clone().filter(move |&at| is_data(sheet, at, &rows, width)).map(move |at| sheet.row(at))
+        let kind = self.kind;
+        let data = rows.clone().filter(move |&at| is_data(sheet, at, &rows, width)).map(move |at| sheet.row(at));
+        data.filter(move |&row| kinds::of_row(row, kind) == Role::Thickness)
     }
 
     pub fn column(&self, index: u32) -> &Column {

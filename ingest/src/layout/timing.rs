@@ -169,9 +169,20 @@ impl<'p> Pairing<'p> {
             .map(|date| When::Column(date.index))
             .or(label.date.map(When::Date))
             .or(label.age.map(When::Age));
-        let paired =
-            || self.by_number(column).or_else(|| self.by_place_or_era(column)).map(|date| When::Column(date.index));
+        let paired = || {
+            self.by_own_era(column)
+                .or_else(|| self.by_number(column))
+                .or_else(|| self.by_place_or_era(column))
+                .map(|date| When::Column(date.index))
+        };
         mapped.or(own).or_else(paired).unwrap_or_else(|| self.without_column(column))
+    }
+
+    /// The one date whose header has the same word for its era, as "Last date" has for "Last thickness".
+    fn by_own_era(&self, column: &Column) -> Option<&'p Column> {
+        let mut alike =
+            self.dates.iter().copied().filter(|date| date.label.era.is_some() && date.label.era == column.label.era);
+        alike.next().filter(|_| alike.next().is_none())
     }
 
     fn by_number(&self, column: &Column) -> Option<&'p Column> {

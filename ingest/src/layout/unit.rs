@@ -75,9 +75,14 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
         layout.unit = in_cells.or(Unit::find("in").filter(|_| has_fractions));
         return Ok(());
     };
+    // No two units are within a factor of ten, so a nominal or a minimum that suits the readings leaves no doubt.
+    layout.unit = in_cells.is_none().then(|| of_design_data(table, context, typical)).flatten();
+    if layout.unit.is_some() {
+        return Ok(());
+    }
     let evidence = in_cells.map(|unit| (unit, "other cells of the column say so".into()));
     let (unit, reason) =
-        evidence.or_else(|| infer(table, context, typical, &numbers)).ok_or_else(|| question(table, typical))?;
+        evidence.or_else(|| infer(table, typical, &numbers)).ok_or_else(|| question(table, typical))?;
     let name = if unit.symbol == "in" { "inches" } else { unit.symbol };
     let message = format!(
         "no unit is stated, so the thicknesses are taken to be in {name}, because {reason}. If that is wrong, add --unit \
@@ -102,15 +107,16 @@ fn wall_columns<'t>(table: &'t Table, layout: &Layout) -> Vec<&'t Column> {
     if design.is_empty() { readings } else { design }
 }
 
-fn infer(table: &Table, context: &Context, typical: f64, numbers: &[f64]) -> Option<(Unit, String)> {
+fn of_design_data(table: &Table, context: &Context, typical: f64) -> Option<Unit> {
     let in_columns = [Role::Nominal, Role::Minimum].into_iter().flat_map(|role| table.with_role(role));
     let in_columns = in_columns.filter_map(|column| Some((column.label.wall_unit()?, table.typical(column)?)));
     let in_titles = [context.nominal, context.minimum].into_iter().flatten();
     let in_titles = in_titles.filter_map(|stated| Some((stated.unit?, stated.amount(1.0)?.in_millimetres(None)?)));
-    let suits = |(unit, design): &(Unit, f64)| (0.2..6.0).contains(&(typical * unit.factor / design));
-    if let Some((unit, _)) = in_columns.chain(in_titles).find(suits) {
-        return Some((unit, "the nominal or minimum beside them is in that unit".into()));
-    }
+    let suits = |(unit, design): &(Unit, f64)| (0.4..4.0).contains(&(typical * unit.factor / design));
+    in_columns.chain(in_titles).find(suits).map(|found| found.0)
+}
+
+fn infer(table: &Table, typical: f64, numbers: &[f64]) -> Option<(Unit, String)> {
     let is_of_metric_land = |c: char| ('а'..='я').contains(&c) || is_ideograph(c);
     let has_thousandths = numbers.iter().any(|number| ((number * 100.0).round() - number * 100.0).abs() > 0.01);
     let (symbol, reason) = match typical {
@@ -130,6 +136,9 @@ fn question(table: &Table, typical: f64) -> Error {
     let mut asking = Asking::about_sheet(table.sheet, table.given.is_alone).showing(vec![typical.to_string()]);
     for (meaning, symbol) in UNITS {
         asking = asking.with_flag(meaning, "unit", symbol);
+    }
+    if typical > *ONLY_MILLIMETRES.end() {
+        asking = asking.with("they are tenths of a millimetre", "unit", "dmm");
     }
     asking.ask_plainly(format!("no unit is stated, and a typical thickness of {typical} could be in more than one"))
 }

@@ -61,6 +61,12 @@ impl<'a> Walk<'a> {
         amount.filter(is_sound)
     }
 
+    /// The design data of a row whose value is said to be that, and no reading.
+    pub(super) fn design_in_values(&self, row: Row, role: Role, unit: f64) -> Design {
+        let column = &self.layout.readings[0];
+        Design::stating(role, row.get(column.column).and_then(|value| column.scale.of_cell(value, unit)))
+    }
+
     /// What the rows headed "Nominal" or "T-min" at either end of the table give to each column of readings.
     pub(super) fn designs_of_columns(&self) -> Vec<Design> {
         let mut designs = vec![Design::default(); self.layout.readings.len()];
@@ -104,14 +110,7 @@ impl<'a> Walk<'a> {
             return false;
         }
         for (design, amount) in designs.iter_mut().zip(amounts) {
-            let mut stated = Design::default();
-            match (role, amount) {
-                (_, None) => {}
-                (Role::Nominal, Some(amount)) => stated.nominal = amount.in_millimetres(None),
-                (Role::Minimum, Some(amount)) => stated.add_minimum(amount),
-                (_, Some(amount)) => stated.add_allowance(amount),
-            }
-            *design = stated.or(*design);
+            *design = Design::stating(role, amount).or(*design);
         }
         true
     }

@@ -3,18 +3,20 @@
 mod cell;
 mod design_data;
 mod identity;
+mod notes;
 mod remarks;
 mod time;
 
 use crate::calendar::Calendar;
-use crate::cells::{Row, Sheet, Value, address};
+use crate::cells::{Row, Sheet, UNCALCULATED, Value, address};
 use crate::context::Context;
 use crate::design::Design;
 use crate::header::{Block, is_title};
-use crate::layout::{Layout, ReadingColumn, Taken};
+use crate::layout::{Layout, ReadingColumn, Taken, kinds};
 use crate::numbers::Measure;
 use crate::readings::{NameId, Reading, Readings, Status};
 use crate::register::Entry;
+use crate::vocabulary::Role;
 use crate::{Error, Notice};
 use cell::Found;
 use foldhash::HashMap;
@@ -26,6 +28,7 @@ pub enum Skip {
     Title,
     Summary,
     DesignData,
+    OtherQuantity,
     NotMeasured,
     NoLocation,
     NoDate,
@@ -38,6 +41,7 @@ impl Skip {
             Self::Title => "title or note",
             Self::Summary => "summary of the table",
             Self::DesignData => "design data of the columns",
+            Self::OtherQuantity => "not a thickness",
             Self::NotMeasured => "not measured",
             Self::NoLocation => "no location",
             Self::NoDate => "no readable date or age",
@@ -113,7 +117,11 @@ impl<'a> Walk<'a> {
         above.designs = self.designs_of_columns();
         self.warn_of_swapped_dates();
         let rows = self.sheet.rows(self.block.rows.clone());
-        let outcomes = rows.map(|row| self.row(row, &mut above)).collect::<Result<_, _>>()?;
+        let first = self.out.readings.len();
+        let outcomes: Vec<Outcome> = rows.clone().map(|row| self.row(row, &mut above)).collect::<Result<_, _>>()?;
+        let is_note = |(_, outcome): &(Row, &Outcome)| matches!(outcome, Err(Skip::Title | Skip::NoLocation));
+        let notes: Vec<Row> = rows.zip(&outcomes).filter(is_note).map(|found| found.0).collect();
+        self.audit_notes(&notes, first);
         self.tell_of_hidden(&above.hidden_rows);
         Ok(outcomes)
     }
@@ -137,14 +145,19 @@ impl<'a> Walk<'a> {
             }
             return Ok(Err(Skip::NoLocation));
         };
-        let facts = self.facts(row, component, location, above)?;
+        let mut facts = self.facts(row, component, location, above)?;
         if self.sheet.marks.hides_row(row.index()) {
             above.hidden_rows.push(row.index());
         }
-        if self.layout.is_register() {
-            return Ok(self.register(&facts));
+        match kinds::of_row(row, self.layout.kind) {
+            _ if self.layout.is_register() => Ok(self.register(&facts)),
+            Role::Thickness => self.readings(&facts, above),
+            role if role.is_design_data() => {
+                facts.design = self.design_in_values(row, role, facts.unit).or(facts.design);
+                Ok(self.register(&facts))
+            }
+            _ => Ok(Err(Skip::OtherQuantity)),
         }
-        self.readings(&facts, above)
     }
 
     /// Takes in a row that is a title, a summary or the design data of the columns, and says which it was.
@@ -156,7 +169,7 @@ impl<'a> Walk<'a> {
         let is_full = row.cells.len() >= self.layout.headers.len() && cells().all(|value| value.measure.is_quantity());
         if starts_with_words && self.as_design_row(row, &mut above.designs) {
             Some(Skip::DesignData)
-        } else if is_blank || (starts_with_words && !is_full && is_title(row)) {
+        } else if is_blank || (starts_with_words && !is_full && self.layout.kind.is_none() && is_title(row)) {
             self.heading(row, above);
             Some(Skip::Title)
         } else {
@@ -307,7 +320,9 @@ impl<'a> Walk<'a> {
 
     fn refuse_formulas(&self, row: Row) -> Result<(), Error> {
         let is_needed = |(column, value): &(u32, &Value)| {
-            value.measure == Measure::Formula && self.layout.use_of(*column).is_some()
+            // A name may well start with an equals sign.
+            let is_name = || self.layout.name_columns().any(|own| own == *column) && value.text() != UNCALCULATED;
+            value.measure == Measure::Formula && self.layout.use_of(*column).is_some() && !is_name()
         };
         let Some((column, _)) = row.iter().find(is_needed) else { return Ok(()) };
         let problem = "this cell holds a formula that has never been calculated, so the file has no value for it";

@@ -1,5 +1,6 @@
 //! What the words beside the readings say of them.
 
+use super::notes::LEAST_SHARE;
 use super::time::Time;
 use super::{Above, RowFacts, Walk};
 use crate::Error;
@@ -12,8 +13,6 @@ use crate::words::words;
 
 /// A remark of more words than this may speak of a hole elsewhere, or long ago.
 const SHORT_REMARK: usize = 4;
-/// A number in a remark that is under this share of the wall is a rate or a tolerance.
-const LEAST_SHARE: f64 = 0.1;
 
 /// Each finding comes with the column that gives it.
 #[derive(Debug, Clone, Copy, Default)]

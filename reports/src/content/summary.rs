@@ -25,6 +25,7 @@ const GRAVE: &[&str] = &[
     "constant-readings",
     "doubtful-year",
     "limit-not-used",
+    "walls-grow",
     "several-limits",
     "register-unused",
     "no-location",

@@ -1,0 +1,62 @@
+//! Notes between and under the rows that tell of a thinner wall than the table does.
+
+use super::Walk;
+use crate::cells::Row;
+use crate::layout::SAME_LENGTH;
+use crate::names::key;
+use crate::numbers::lengths_in;
+use crate::phrases::{says_holed, says_retest};
+use foldhash::HashMap;
+
+/// A number in a note that is under this share of the wall is a rate or a tolerance.
+pub const LEAST_SHARE: f64 = 0.1;
+
+impl Walk<'_> {
+    /// The table's readings start at `first`.
+    pub(super) fn audit_notes(&mut self, notes: &[Row], first: usize) {
+        let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);
+        let floor = LEAST_SHARE * self.layout.typical_wall;
+        let mut thinnest: Option<HashMap<String, f64>> = None;
+        for &note in notes {
+            let text = note.iter().map(|(_, value)| value.text()).collect::<Vec<_>>().join(" ");
+            let lengths = lengths_in(&text).filter_map(|measure| measure.length(unit)).filter(|&length| length > floor);
+            let Some(least) = says_holed(&text).then_some(0.0).or(lengths.reduce(f64::min)) else { continue };
+            if crate::context::states_design_data(&text) {
+                continue;
+            }
+            let thinnest = thinnest.get_or_insert_with(|| self.thinnest_by_name(first));
+            let of_named = names_in(&text).filter_map(|name| thinnest.get(&name).copied()).reduce(f64::max);
+            let of_table =
+                || thinnest.values().copied().reduce(f64::min).filter(|_| says_retest(&text) || least == 0.0);
+            if of_named.or_else(of_table).is_some_and(|wall| least < wall - SAME_LENGTH) {
+                let message = format!(
+                    "the note \"{text}\" may tell of a thinner wall than the table has, and is not used. If it does, type that \
+                     in as a reading"
+                );
+                self.notice("thinner-not-used", note, note.cells[0].column, message);
+            }
+        }
+    }
+
+    /// By the key of each location's name, and of each part of it.
+    fn thinnest_by_name(&self, first: usize) -> HashMap<String, f64> {
+        let mut thinnest: HashMap<String, f64> = HashMap::default();
+        for run in self.out.readings[first..].chunk_by(|a, b| a.same_location(b)) {
+            let wall = run.iter().map(|reading| reading.thickness).fold(f64::INFINITY, f64::min);
+            for part in self.out.names.text(run[0].location).split(" / ") {
+                let least = thinnest.entry(key(part, true)).or_insert(wall);
+                *least = least.min(wall);
+            }
+        }
+        thinnest
+    }
+}
+
+/// The keys of what may be names in a sentence: `F4`, `CML 7`, `elbow`. A bare number may be anything.
+fn names_in(text: &str) -> impl Iterator<Item = String> {
+    let words: Vec<&str> =
+        text.split_whitespace().map(|word| word.trim_matches(|c: char| !c.is_alphanumeric())).collect();
+    let pairs: Vec<String> = words.windows(2).map(|pair| pair.join(" ")).collect();
+    let has_letter = |name: &String| name.contains(char::is_alphabetic);
+    words.into_iter().map(String::from).chain(pairs).filter(has_letter).map(|name| key(&name, true))
+}
