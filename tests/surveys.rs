@@ -1,6 +1,6 @@
 //! What becomes of awkward series.
 
-use crate::{assert_near, assess, try_assess};
+use crate::{assert_near, assess, run, try_assess};
 use remlife::Settings;
 use remlife::forecast::result::Location;
 
@@ -87,4 +87,51 @@ fn a_later_date_of_assessment_uses_up_life() {
     let [then, now] = [Settings::default(), settings]
         .map(|settings| try_assess(&[("s.csv", text)], settings).unwrap().locations.remove(0));
     assert_near(then.residual_life_years.lower.unwrap() - now.residual_life_years.lower.unwrap(), 4.0, 1e-9);
+}
+
+#[test]
+fn a_hole_ends_a_life_even_with_no_minimum() {
+    let found = assess(&[("s.csv", "CML,Date,WT mm\n1,2010-03-20,9.4\n1,2015-03-20,9.0\n1,2020-03-20,HOLE")])
+        .locations
+        .remove(0);
+    assert!(found.flags.contains(&"holed") && found.residual_life_years.bounds() == [Some(0.0); 3], "{found:?}");
+}
+
+#[test]
+fn an_allowance_gives_the_minimum_unless_a_greater_one_is_given() {
+    let survey =
+        [("s.csv", "CML,Date,WT mm,Nominal mm,Corrosion allowance mm\n1,2015-03-20,9,9.5,3\n1,2020-03-20,7.2,9.5,3")];
+    let with_minimum = |minimum: &str| {
+        let mut settings = Settings::default();
+        settings.minimum = Some(minimum.into());
+        try_assess(&survey, settings).unwrap().locations.remove(0)
+    };
+    assert_eq!([with_minimum("5 mm").minimum_mm, with_minimum("7 mm").minimum_mm], [Some(6.5), Some(7.0)]);
+    // 2.3 mm is gone, and three quarters of the allowance are 2.25.
+    assert!(with_minimum("5 mm").flags.contains(&"substantial-corrosion"));
+}
+
+#[test]
+fn the_gate_fails_when_nothing_has_a_life_and_the_reading_of_each_sheet_is_told() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(
+        folder.path().join("s.csv"),
+        "CML,Date,WT mm,Weather\n弯头,2015-03-20,9.4,dry\n弯头,2020-03-20,9.0,wet",
+    )
+    .unwrap();
+    let (status, shown, errors) = run(folder.path(), "assess s.csv --fail-under 1 --out r");
+    assert!(status == 3 && errors.contains("no item has a life"), "{errors}");
+    assert!(errors.contains("the PDF cannot draw some letters of names such as \"弯头\""), "{errors}");
+    let line = "one row for each reading; thickness from C \"WT mm\"; not used: D \"Weather\"";
+    assert!(shown.starts_with(&format!("Read s.csv: {line}\n")), "{shown}");
+    let page = std::fs::read_to_string(folder.path().join("r/report.html")).unwrap();
+    assert!(page.contains("not used: D") && run(folder.path(), "verify r").0 == 0);
+    assert_eq!(run(folder.path(), "assess s.csv --fail-under 1 --minimum 5mm").0, 0);
+}
+
+#[test]
+fn a_wall_with_no_minimum_is_seen_again_before_it_is_gone() {
+    let found = assess(&[("s.csv", "location,age_years,thickness_mm\n1,0,10\n1,1,8\n1,2,6")]).locations.remove(0);
+    // 6 mm at 2 mm a year, halved.
+    assert_near(found.due.next_inspection_years, 1.5, 1e-9);
 }

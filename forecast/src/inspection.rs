@@ -25,6 +25,8 @@ pub struct Prospect {
     pub code_life: Option<f64>,
     /// No life could be told.
     pub unknown: bool,
+    /// Of a wall with no minimum: the years from its last survey until it is gone, at the code rate.
+    pub perforation: Option<f64>,
 }
 
 impl Rule {
@@ -67,9 +69,13 @@ pub fn due(prospect: &Prospect, rule: Option<Rule>, date: Option<NaiveDate>) -> 
         None => Some(((inspected + prospect.horizon) / 2.0, "half the years to the horizon")),
     };
     let whole_life = lower_bound.map(|life| (life, "the lower bound of life"));
+    let before_perforation =
+        prospect.perforation.map(|years| (inspected + years / 2.0, "half the time until no wall is left"));
     let at_target = target.map(|years| (years, "the target reliability"));
-    let (years, inspection_rule) =
-        [half_life, at_target, code_repair].into_iter().flatten().fold((inspected + longest, longest_rule), earlier);
+    let (years, inspection_rule) = [half_life, before_perforation, at_target, code_repair]
+        .into_iter()
+        .flatten()
+        .fold((inspected + longest, longest_rule), earlier);
     let repair = [whole_life, at_target, code_repair].into_iter().flatten().reduce(earlier);
     let repair_in_years = repair.map(|(years, _)| years);
     let on = |years| date.and_then(|date| after(date, years));
@@ -112,6 +118,7 @@ mod tests {
             code_repair: None,
             code_life: None,
             unknown: false,
+            perforation: None,
         };
         let found = due(&prospect, None, NaiveDate::from_ymd_opt(2020, 1, 1));
         assert_eq!((found.next_inspection_years, found.next_inspection), (1.0, NaiveDate::from_ymd_opt(2020, 12, 31)));

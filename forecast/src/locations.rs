@@ -133,6 +133,7 @@ impl Subject<'_> {
             target: None,
             horizon: horizon - last.age - entry.since,
             code_repair: None,
+            perforation: rates.life(last.thickness, 0.0).filter(|_| minimum.is_none()),
             code_life,
             unknown,
         };

@@ -274,6 +274,7 @@ impl Ready<'_> {
         // A lower bound that the samples cannot tell may lie anywhere before the first failures.
         let untold_bound = (!solution.any.resolves(levels[0])).then_some(0.0);
         let prospect = Prospect {
+            perforation: None,
             inspected,
             lower_bound: untold_bound.or(from_now(any.lower)),
             target: from_now(at_target).or(unresolved),

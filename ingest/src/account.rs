@@ -103,7 +103,7 @@ impl SheetAccount {
     /// In one line: its layout, the columns that decide a life, and those that were not used.
     pub fn in_a_line(&self) -> String {
         let taken_as = |role: Option<&str>| listed(self.columns.iter().filter(|column| column.taken_as == role));
-        let roles = ["thickness", "loss", "minimum", "allowance"];
+        let roles = ["thickness", "loss", "depth", "minimum", "allowance"];
         let used = roles.into_iter().filter_map(|role| Some(format!("; {role} from {}", taken_as(Some(role))?)));
         let unused = match taken_as(None) {
             Some(columns) => format!("; not used: {columns}"),

@@ -40,6 +40,7 @@ pub fn run(all: &mut Readings, rulings: &[Ruling]) -> Result<(), Error> {
     rulings.iter().try_for_each(|ruling| apply(all, ruling))?;
     crate::years::check(all)?;
     warn_of_growth(all);
+    warn_of_high_minimums(all);
     warn_of_rival_files(all);
     warn_of_thin_withdrawals(all);
     let mut readings = std::mem::take(&mut all.readings);
@@ -117,6 +118,21 @@ fn mark_duplicates(all: &mut Readings) {
             sheet.place(),
             format!("{count} reading(s) are also given elsewhere, and count once"),
         ));
+    }
+}
+
+/// Nearly every wall under its minimum from the first survey on: the column is more likely to be the nominal.
+fn warn_of_high_minimums(all: &mut Readings) {
+    let starts_under = |location: &[Reading]| Some(location[0].thickness < location[0].minimum()?);
+    let judged: Vec<bool> = all.locations().filter_map(starts_under).collect();
+    let under = judged.iter().filter(|&&is_under| is_under).count();
+    if under >= 3 && 5 * under >= 4 * judged.len() {
+        let message = format!(
+            "{under} of {} locations are under their minimum at their first survey. Check that it is the minimum, and not the \
+             nominal",
+            judged.len()
+        );
+        all.notices.push(Notice::new("doubtful-minimum", "", message));
     }
 }
 

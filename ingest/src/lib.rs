@@ -20,6 +20,7 @@ mod header;
 mod label;
 mod layout;
 pub mod limits;
+mod lost;
 mod mapping;
 mod names;
 mod numbers;

@@ -26,6 +26,8 @@ pub struct Mapping {
     /// Each is a column, or `COLUMN @ DATE` where DATE is a date or a column of dates.
     pub thickness: Option<Columns>,
     pub loss: Option<Columns>,
+    /// Depths of pits, to be taken off the readings in their rows.
+    pub depth: Option<Columns>,
     pub nominal: Option<Columns>,
     pub minimum: Option<Columns>,
     /// The loss from nominal that is allowed, as a length or a percentage.
@@ -163,6 +165,7 @@ impl Mapping {
             age: overlaid(self.age, over.age),
             thickness: overlaid(self.thickness, over.thickness),
             loss: overlaid(self.loss, over.loss),
+            depth: overlaid(self.depth, over.depth),
             nominal: overlaid(self.nominal, over.nominal),
             minimum: overlaid(self.minimum, over.minimum),
             allowance: overlaid(self.allowance, over.allowance),

@@ -144,7 +144,9 @@ fn thinnest(span: &Span) -> f64 {
 pub fn name_components(all: &mut Readings) {
     let nameless = || all.readings.iter().filter(|reading| reading.component == NameId::default());
     let sheets: HashSet<u32> = nameless().map(|reading| reading.sheet).collect();
-    if sheets.len() < 2 {
+    // The tables of one page of HTML have no names to go by.
+    let places: HashSet<String> = sheets.iter().map(|&sheet| all.sheets[sheet as usize].place()).collect();
+    if places.len() < 2 {
         return;
     }
     let name_of = |sheet: u32| {

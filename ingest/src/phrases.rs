@@ -63,6 +63,24 @@ pub fn names_a_section(value: &Value) -> bool {
 }
 
 pub fn is_ditto(value: &Value) -> bool {
-    let marks = ["\"", "〃", "-\"-", "-//-", "-«-", "ditto", "то же"];
-    matches!(&value.content, Content::Text(text) if marks.contains(&&text[..]))
+    let marks = [
+        "\"",
+        "''",
+        "”",
+        "〃",
+        "-\"-",
+        "-//-",
+        "-«-",
+        "-do-",
+        "do",
+        "do.",
+        "ditto",
+        "idem",
+        "same",
+        "as above",
+        "sda",
+        "同上",
+        "то же",
+    ];
+    matches!(&value.content, Content::Text(text) if text.len() <= 9 && marks.iter().any(|mark| mark.eq_ignore_ascii_case(text)))
 }

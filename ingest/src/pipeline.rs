@@ -5,9 +5,10 @@ use crate::calendar::Calendar;
 use crate::cells::{self, File, Sheet};
 use crate::context::Context;
 use crate::layout::{Given, NamePart, Refusal, SAME_LENGTH, Standing};
+use crate::numbers::INCH;
 use crate::readings::{Readings, Status};
 use crate::tables::{Findings, SheetReader};
-use crate::{DateOrder, Error, Mapping, Notice, Ruling, checks, names, register, side_sheets, titles};
+use crate::{DateOrder, Error, Mapping, Notice, Ruling, checks, lost, names, register, side_sheets, titles};
 use rayon::prelude::*;
 use remlife_units::Unit;
 
@@ -37,10 +38,12 @@ pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
     }
     let Job { mut all, findings, .. } = job;
     side_sheets::settle(&mut all, &findings.tables)?;
+    lost::audit_undated(&mut all)?;
     names::name_components(&mut all);
     titles::name_by_titles(&mut all, &findings.tables);
     register::join(&mut all);
     ask_about_minimums(&all, findings, options.minimum)?;
+    lost::borrow_minimums(&mut all);
     names::unify(&mut all);
     checks::run(&mut all, &options.rulings)?;
     count_rows(&mut all);
@@ -117,8 +120,14 @@ impl<'a> Job<'a> {
 
         let has_dated_survey =
             self.findings.tables[tables_before..].iter().any(|table| table.standing == Standing::Survey);
-        let stops = |refusal: &&Refusal| {
-            refusal.standing == Standing::Survey || (refusal.standing == Standing::Undated && !has_dated_survey)
+        let is_like_a_reading = |&number: &f64| {
+            let mut walls = self.all.readings[readings_before..].iter().map(|reading| reading.thickness);
+            walls.any(|wall| [1.0, INCH].iter().any(|unit| (0.8..1.25).contains(&(number * unit / wall))))
+        };
+        let stops = |refusal: &&Refusal| match refusal.standing {
+            Standing::Survey => true,
+            Standing::Undated if !has_dated_survey => true,
+            _ => refusal.possible_walls.iter().any(is_like_a_reading),
         };
         if let Some(refusal) = refusals.iter().find(stops) {
             return Err(refusal.error.clone());

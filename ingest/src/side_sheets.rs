@@ -82,6 +82,7 @@ fn skip(all: &mut Readings, sheet: u32, why: &str, keeps_design: bool) {
         (keeps_design && design != Design::default()).then_some(Entry {
             component,
             location,
+            traits: Vec::new(),
             design,
             in_service,
             sheet,

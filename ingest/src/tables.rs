@@ -3,7 +3,7 @@
 use crate::account::{SheetAccount, TableRecord};
 use crate::calendar::Calendar;
 use crate::cells::Sheet;
-use crate::context::Context;
+use crate::context::{Context, FoundDate, states_design_data};
 use crate::header::{self, Block};
 use crate::layout::{self, Given, Layout, NamePart, PossibleMinimum, Refusal};
 use crate::readings::Readings;
@@ -44,7 +44,7 @@ impl SheetReader<'_> {
     pub fn read(mut self) -> Result<Vec<Refusal>, Error> {
         let sheet = self.sheet;
         let blocks = self.blocks();
-        self.given.is_only_table &= blocks.len() == 1;
+        self.given.is_only_table &= blocks.iter().filter(|block| !block.rows.is_empty()).count() <= 1;
         let mut context = Context::of_sheet(sheet, sheet.rows(0..sheet.len()).rev().take(NOTE_ROWS), blocks.len());
         if let Some(above) = &sheet.text_above {
             *self.page = above
@@ -57,10 +57,18 @@ impl SheetReader<'_> {
         };
         let mut refusals = Vec::new();
         let mut done = 0;
-        for block in &blocks {
+        // Where nothing above the first table dates it, the tables may be dated where they are signed.
+        let mut dates_follow = false;
+        for (number, block) in blocks.iter().enumerate() {
             let has_title_row = block.header.len() > 1 && sheet.row(block.header.start).cells.len() <= 2;
             let titles = done.min(block.header.start)..block.header.start + usize::from(has_title_row);
-            let own = context.updated(sheet, sheet.rows(titles.clone()));
+            let mut own = context.updated(sheet, sheet.rows(titles.clone()));
+            if done == 0 {
+                dates_follow = own.date.is_none();
+            }
+            if dates_follow {
+                own.date = self.date_under(block, blocks.get(number + 1)).or(own.date);
+            }
             match self.layouts(block, &own) {
                 Ok(layouts) => {
                     sheet
@@ -76,7 +84,7 @@ impl SheetReader<'_> {
                         && blocks.len() > 1
                         && !block.headings.iter().any(heads_readings) =>
                 {
-                    refusals.push((block, Refusal { error, standing: layout::Standing::Aside }));
+                    refusals.push((block, Refusal::new(error, layout::Standing::Aside)));
                 }
                 Err(refusal) => refusals.push((block, refusal)),
             }
@@ -95,6 +103,21 @@ impl SheetReader<'_> {
         }
         refusals.sort_by_key(|(block, refusal)| (refusal.standing, block.rows.len()));
         Ok(refusals.into_iter().map(|found| found.1).collect())
+    }
+
+    /// The date in the notes under the first table, or under a later one if the last is dated so too.
+    fn date_under(&self, block: &Block, next: Option<&Block>) -> Option<FoundDate> {
+        let sheet = self.sheet;
+        let notes = |rows: Range<usize>| {
+            let count = rows.clone().rev().take(NOTE_ROWS).take_while(|&at| header::is_title(sheet.row(at))).count();
+            rows.end - count..rows.end
+        };
+        let first_date = |rows: Range<usize>| {
+            let of_row = |row| Context::default().updated(sheet, std::iter::once(row)).date;
+            sheet.rows(rows).filter_map(of_row).find(FoundDate::is_announced)
+        };
+        first_date(notes(block.rows.start..sheet.len()))?;
+        first_date(notes(block.rows.start..next.map_or(sheet.len(), |next| next.header.start)))
     }
 
     fn blocks(&self) -> Vec<Block> {
@@ -121,7 +144,8 @@ impl SheetReader<'_> {
         let mut refusal = None;
         for panel in &panels {
             let mut own = context.clone();
-            let given = Given { order: self.calendar.order, ..self.given };
+            let is_only_table = self.given.is_only_table && panels.len() == 1;
+            let given = Given { order: self.calendar.order, is_only_table, ..self.given };
             match layout::detect(self.sheet, block, panel, &mut own, given) {
                 Ok(layout) => layouts.push((layout, own)),
                 // A form's last panels may not have been filled in.
@@ -232,7 +256,8 @@ impl SheetReader<'_> {
         let texts = on_page
             .chain(cells)
             .filter(|(_, value)| !value.measure.is_quantity())
-            .map(|(_, value)| value.text().into_owned());
+            .map(|(_, value)| value.text().split_whitespace().collect::<Vec<_>>().join(" "))
+            .filter(|text| !states_design_data(text));
         let value_of = |text: String| text.split_once(':').map_or(text.clone(), |(_, value)| value.into());
         self.sheet
             .name

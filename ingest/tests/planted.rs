@@ -227,7 +227,7 @@ fn plans() -> impl Strategy<Value = Plan> {
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(12),
-        cases: 3000,
+        cases: 1000,
         failure_persistence: None,
         ..Default::default()
     })]

@@ -39,6 +39,11 @@ impl FoundDate {
         matches!(self.source, Source::FileName | Source::SheetName)
     }
 
+    /// A word such as "Date" stands before it.
+    pub fn is_announced(&self) -> bool {
+        matches!(self.source, Source::DateKey | Source::SurveyKey)
+    }
+
     /// A whole date is trusted above a year or a month, wherever each was found.
     fn trust(&self) -> (bool, Source) {
         let is_whole = !matches!(self.date, Written::Period(_)) && self.source > Source::Report;

@@ -29,6 +29,8 @@ pub struct Context {
     /// Under a bare "minimum", which may also announce the least of the readings.
     pub minimum_or_lowest: Option<Stated>,
     pub allowance: Option<Stated>,
+    /// The wall of a size such as `60x6`, which is the nominal if it suits the readings.
+    pub wall_of_size: Option<Stated>,
     pub unit: Option<Unit>,
     pub about_thickness: bool,
     /// A title names the Common Structural Rules for ships.
@@ -38,12 +40,14 @@ pub struct Context {
     pub is_side_sheet: bool,
     /// The design data were stated together with the component's name, and so hold for no other component.
     pub design_is_of_component: bool,
+    /// Lengths and percentages in the titles that no known word announces, each with its cell.
+    pub unexplained: Vec<(Stated, String)>,
     /// Until they are told.
     pub doubts: Vec<Notice>,
 }
 
 pub fn states_design_data(text: &str) -> bool {
-    !stated::in_line(text).is_empty()
+    stated::in_line(text).iter().any(|(key, _)| key.is_some())
 }
 
 /// The name of a file without its folder and ending.
@@ -66,6 +70,7 @@ impl Context {
             context.minimum = notes.minimum;
             context.minimum_or_lowest = notes.minimum_or_lowest;
             context.allowance = notes.allowance;
+            context.unexplained = notes.unexplained;
             context.doubts = notes.doubts;
         }
         let of_file = (stem(&sheet.file), Source::FileName, "the file's name");
@@ -136,12 +141,14 @@ impl Context {
             minimum: new.minimum.or(self.minimum),
             minimum_or_lowest: new.minimum_or_lowest.or(self.minimum_or_lowest),
             allowance: new.allowance.or(self.allowance),
+            wall_of_size: new.wall_of_size.or(self.wall_of_size.filter(|_| !is_other_component)),
             unit: new.unit.or(self.unit),
             about_thickness: new.about_thickness || self.about_thickness,
             is_under_csr: new.is_under_csr || self.is_under_csr,
             is_register: self.is_register,
             is_side_sheet: self.is_side_sheet,
             design_is_of_component: new.design_is_of_component || (self.design_is_of_component && !is_other_component),
+            unexplained: if new.unexplained.is_empty() { self.unexplained } else { new.unexplained },
             doubts: [self.doubts, new.doubts].concat(),
         }
     }

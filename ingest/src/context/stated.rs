@@ -42,11 +42,12 @@ impl Stated {
     }
 }
 
-/// Each number in a line that a key announces as design data, with that key.
+/// Each number in a line that a key announces as design data, with that key; and with none, each length or percentage
+/// that nothing explains.
 ///
 /// A key holds for the numbers after it until another comes, as in `Nominal | shell 14 mm | head 16 mm`.
-pub fn in_line(line: &str) -> Vec<(Label, Stated)> {
-    let mut found: Vec<(Label, Stated)> = Vec::new();
+pub fn in_line(line: &str) -> Vec<(Option<Label>, Stated)> {
+    let mut found: Vec<(Option<Label>, Stated)> = Vec::new();
     let mut open_key: Option<Label> = None;
     let mut from = 0;
     for (range, measure) in quantities(line) {
@@ -62,7 +63,10 @@ pub fn in_line(line: &str) -> Vec<(Label, Stated)> {
         };
         from = range.end;
         let stated = key.as_ref().map(|key| Stated { measure: as_percent(key, measure), unit: key.length_unit() });
-        found.extend(key.clone().zip(stated).filter(|(_, stated)| stated.size() > 0.0));
+        let is_explained =
+            Label::of(before).role().is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
+        let stated = stated.or((has_unit && !is_explained).then_some(Stated { measure, unit: None }));
+        found.extend(stated.filter(|stated| stated.size() > 0.0).map(|stated| (key.clone(), stated)));
         open_key = key;
     }
     found
@@ -180,7 +184,7 @@ mod tests {
             ("Nominal size: 6 in; minimum measured: 4.2 mm", vec![]),
         ] {
             let found: Vec<(Role, f64)> =
-                in_line(line).iter().map(|(key, stated)| (key.role().unwrap(), stated.size())).collect();
+                in_line(line).iter().filter_map(|(key, stated)| Some((key.as_ref()?.role()?, stated.size()))).collect();
             assert_eq!(found, expected, "{line}");
         }
     }

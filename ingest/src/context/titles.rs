@@ -6,13 +6,16 @@ use crate::Notice;
 use crate::cells::{Content, Row, Sheet, Value};
 use crate::dates::{self, Written};
 use crate::label::{Era, Label};
-use crate::numbers::Measure;
+use crate::numbers::{Measure, wall_of_size};
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
 use remlife_units::Unit;
 
 /// A bare "limit" under this share of the nominal is taken for a loss, which is the more cautious.
 const GREATEST_ALLOWANCE: f64 = 0.5;
+
+/// So many lengths with no key are kept.
+const MOST_UNEXPLAINED: usize = 20;
 
 /// The parts of a title, each of which may be a key with its value.
 fn clauses(text: &str) -> impl Iterator<Item = &str> {
@@ -30,8 +33,16 @@ impl Context {
         self.is_under_csr |= said.iter().any(|word| word == "csr") && !said.iter().any(|word| word == "non");
         let place = sheet.place_of(row.index(), row.cells[0].column);
         for (key, stated) in stated::in_line(&line) {
-            self.state(&key, stated, &place);
+            match key {
+                Some(key) => self.state(&key, stated, &place),
+                None if self.unexplained.len() < MOST_UNEXPLAINED => self.unexplained.push((stated, place.clone())),
+                None => {}
+            }
         }
+        let in_size = line
+            .split(|c: char| c.is_whitespace() || c == '|')
+            .find_map(|word| wall_of_size(word.trim_end_matches([',', ';', '.'])));
+        self.wall_of_size = self.wall_of_size.or(in_size.map(|measure| Stated { measure, unit: None }));
         let date_before = self.date.clone();
         self.read_cells(sheet, row);
         if self.date != date_before && dates::has_unknown_month(&line) {
@@ -54,7 +65,9 @@ impl Context {
                 continue;
             }
             let has_colon = split.is_some() || cells.peek().is_some_and(|next| next.1.text().starts_with(':'));
-            let is_key = has_colon || (value.label().meaning.is_some() && value.label().date.is_none());
+            let is_key = has_colon
+                || ((value.label().meaning.is_some() || value.label().era == Some(Era::Earlier))
+                    && value.label().date.is_none());
             let is_value = |next: &(u32, &Value)| !next.1.text().ends_with(':') && !next.1.label().is_whole();
             match cells.next_if(|next| is_key && is_value(next)) {
                 Some((at, next)) => {
@@ -76,7 +89,9 @@ impl Context {
         let is_earlier =
             matches!(key.era, Some(Era::Earlier | Era::First)) || (key.era == Some(Era::Last) && self.date.is_some());
         match (key.role(), date) {
-            (Some(Role::Date), Some(_)) if is_earlier => self.earlier_date = found(Source::DateKey),
+            (Some(Role::Date) | Some(Role::Thickness) | None, Some(_)) if is_earlier => {
+                self.earlier_date = found(Source::DateKey)
+            }
             (Some(Role::Date), Some(_)) => {
                 let last = self.date.clone().filter(|found| found.source == Source::LastSurvey);
                 self.earlier_date = last.or(self.earlier_date.take());
@@ -152,10 +167,13 @@ impl Context {
             place: place.into(),
         }));
         // "All readings in mm" gives a unit; "6 in" is a size.
-        let is_size =
-            |pair: &[String]| pair[0].parse::<u32>().is_ok_and(|n| n < 1800) && Unit::find(&pair[1]) == label.unit;
-        let is_of_readings = !words(&text).windows(2).any(is_size) && label.role() != Some(Role::Other);
-        self.unit = label.wall_unit().filter(|_| is_of_readings).or(self.unit);
+        for sentence in clauses(&text).flat_map(|clause| clause.split(". ")) {
+            let label = Label::of(sentence);
+            let is_size =
+                |pair: &[String]| pair[0].parse::<u32>().is_ok_and(|n| n < 1800) && Unit::find(&pair[1]) == label.unit;
+            let is_of_readings = !words(sentence).windows(2).any(is_size) && label.role() != Some(Role::Other);
+            self.unit = label.wall_unit().filter(|_| is_of_readings).or(self.unit);
+        }
         // "Line P-101" is a key and its value with nothing between them.
         let first_clause = clauses(&text).next().unwrap_or_default();
         let has_tag =

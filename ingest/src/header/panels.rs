@@ -24,6 +24,10 @@ impl Panel {
 
 /// One panel, unless the names, the nominal or the minimum come again with readings of their own.
 pub fn panels(headings: &[Heading]) -> Vec<Panel> {
+    let apart = set_apart(headings);
+    if apart.len() > 1 {
+        return apart;
+    }
     let found = [Role::Location, Role::Point, Role::Nominal, Role::Minimum].into_iter().find_map(|role| {
         let anchors = anchors(headings, role)?;
         let spans = spans(headings, &anchors);
@@ -41,6 +45,37 @@ pub fn panels(headings: &[Heading]) -> Vec<Panel> {
         Panel { headings: headings.iter().filter(is_own).cloned().collect(), foreign, title }
     };
     spans.iter().zip(&anchors).map(panel).collect()
+}
+
+/// A table of design data that stands right of the survey, after a blank column or under the same header for its names.
+/// Its rows have nothing to do with those of the survey.
+fn set_apart(headings: &[Heading]) -> Vec<Panel> {
+    let starts_register = |&at: &usize| {
+        let (survey, rest) = headings.split_at(at);
+        let first = &rest[0];
+        let is_after_gap = first.index > survey[at - 1].index + 1;
+        let is_again = survey.iter().any(|heading| heading.own_text() == first.own_text());
+        let is_key =
+            first.label.role().is_none_or(|role| role.names_a_place() || role == Role::Other) && !heads_readings(first);
+        let has_design_data = rest.iter().any(|heading| heading.label.role().is_some_and(Role::is_design_data));
+        let has_readings = |headings: &[Heading]| {
+            headings.iter().any(|heading| {
+                heads_readings(heading)
+                    && (heading.label.role().is_some() || heading.label.is_survey() || heading.label.position.is_some())
+            })
+        };
+        (is_after_gap || is_again) && is_key && has_design_data && has_readings(survey) && !has_readings(rest)
+    };
+    let Some(at) = (1..headings.len()).find(starts_register) else { return Vec::new() };
+    let border = headings[at].index;
+    let mut panels = panels(&headings[..at]);
+    panels.iter_mut().for_each(|panel| panel.foreign.push(border..u32::MAX));
+    panels.push(Panel {
+        headings: headings[at..].to_vec(),
+        foreign: std::iter::once(0..border).collect(),
+        title: None,
+    });
+    panels
 }
 
 fn heads_readings(heading: &Heading) -> bool {

@@ -66,7 +66,12 @@ pub fn is_title(row: Row) -> bool {
     if is_number(cells[0]) || cells.windows(2).any(|pair| is_number(pair[1]) && !announces(pair[0])) {
         return false;
     }
-    row.cells.len() == 1 || (has_key && !row.iter().any(|(_, value)| says_holed(&value.text())))
+    // A word of the trade with one text beside it, such as `Strake position | Keel`.
+    let is_pair = cells.len() == 2
+        && cells[0].label().is_whole()
+        && row.cells[1].column <= row.cells[0].column + 2
+        && !cells.iter().any(|value| is_number(value));
+    row.cells.len() == 1 || ((has_key || is_pair) && !row.iter().any(|(_, value)| says_holed(&value.text())))
 }
 
 /// A header printed again after a page break.
@@ -134,6 +139,11 @@ impl Signs {
 /// Such as `Date | 2019-06-17` or `Client: | a name`.
 fn has_key_and_value(row: Row) -> bool {
     let cells: Vec<&Value> = row.iter().map(|cell| cell.1).collect();
+    let states_a_length =
+        |value: &&Value| crate::numbers::lengths_in(&value.text()).any(|found| found.unitless().is_none());
+    if cells[0].label().role().is_some_and(Role::is_design_data) && cells[1..].iter().any(states_a_length) {
+        return true;
+    }
     let dates = cells.iter().filter(|cell| cell.label().date.is_some()).count();
     cells.windows(2).any(|pair| {
         let [key, value] = [pair[0].label(), pair[1].label()];
@@ -302,5 +312,5 @@ pub fn groups_columns(above: Row, header: Row) -> bool {
         holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_number(value)
     };
     let is_about_table = starts_at_left && (above.cells.len() == 1 || is_key);
-    above.index() + 1 == header.index() && !is_about_table && !above.iter().any(is_foreign)
+    above.index() + 1 == header.index() && !is_about_table && !has_key_and_value(above) && !above.iter().any(is_foreign)
 }

@@ -54,7 +54,7 @@ pub fn row_walls<'t>(
         if layout.are_losses { Some(nominal? - length) } else { Some(length) }
     };
     let counts = move |reading: &&ReadingColumn| {
-        reading.taken != Taken::IfThinner && survey.is_none_or(|when| reading.when == *when)
+        !matches!(reading.taken, Taken::IfThinner | Taken::AsDepth) && survey.is_none_or(|when| reading.when == *when)
     };
     let of_register = layout.is_register().then(|| nominal().or_else(|| stated(Role::Minimum))).flatten();
     layout.readings.iter().filter(counts).filter_map(wall).chain(of_register).filter(|&wall| wall > 0.0)

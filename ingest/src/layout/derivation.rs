@@ -47,12 +47,16 @@ impl Check {
 
     fn is_summary_of(&self, readings: &[&Series]) -> bool {
         let of_row = |at: usize| readings.iter().filter_map(move |series| series[at]).filter(|&wall| wall > 0.0);
-        let is_one_of = |at, value: f64| of_row(at).map(|wall| is_copy(wall, value)).reduce(|a, b| a || b);
+        let equals = |pick: fn(f64, f64) -> f64| self.holds(|at, value| Some(is_copy(of_row(at).reduce(pick)?, value)));
+        let copies = |series: &&Series| self.holds(|at, value| Some(is_copy(series[at]?, value)));
         let is_mean = |at, value: f64| {
             let count = of_row(at).count();
             (count > 1).then(|| (of_row(at).sum::<f64>() / count as f64 - value).abs() < SAME_LENGTH)
         };
-        self.holds(is_one_of) || self.holds(is_mean)
+        // The readings are in order of nearness, so the first in a row is its latest or its earliest.
+        [f64::min, f64::max, |first, _| first].into_iter().any(equals)
+            || readings.iter().take(NEAREST_COLUMNS).any(copies)
+            || self.holds(is_mean)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::numbers::shown;
 use crate::vocabulary::Role;
 
 /// The keys of a mapping that name columns, in the order in which they are printed.
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "component",
     "location",
     "point",
@@ -19,6 +19,7 @@ const KEYS: [&str; 12] = [
     "age",
     "thickness",
     "loss",
+    "depth",
     "nominal",
     "minimum",
     "allowance",
@@ -79,6 +80,7 @@ impl Layout {
     pub fn use_of(&self, index: u32) -> Option<&'static str> {
         let is_among = |walls: &[WallColumn]| walls.iter().any(|wall| wall.column == index);
         Some(match index {
+            _ if self.readings.iter().any(|r| r.column == index && r.taken == Taken::AsDepth) => "depth",
             _ if self.readings.iter().any(|r| r.column == index) => {
                 if self.are_losses {
                     "loss"
@@ -113,11 +115,12 @@ impl Layout {
                 scale => scale.unit().or(self.unit).map(|unit| unit.symbol),
             });
             let is_remark = self.remarks.contains(index) && Label::of(header).role() == Some(Role::Remark);
+            let is_key = self.is_register() && self.name_columns().next().is_none() && self.traits.contains(index);
             let why_not = self.excused.iter().find(|excused| excused.0 == *index).map(|excused| excused.1);
             ColumnUse {
                 column: column_letters(*index),
                 header: header.clone(),
-                taken_as: self.use_of(*index).or(is_remark.then_some("remark")),
+                taken_as: self.use_of(*index).or(is_remark.then_some("remark")).or(is_key.then_some("key")),
                 unit,
                 why_not,
             }

@@ -6,9 +6,8 @@ use crate::numbers::Measure;
 use crate::vocabulary::Role;
 use foldhash::{HashMap, HashSet};
 
-/// The column is sought in this many rows, and has at most this many different values in them.
+/// The column is sought in this many rows.
 const SEARCHED_ROWS: usize = 300;
-const MOST_KINDS: usize = 20;
 
 /// The column whose cells read as headers do: a measured thickness in some rows, and in others something else.
 pub fn find(sheet: &Sheet, block: &Block) -> Option<u32> {
@@ -28,11 +27,23 @@ pub fn find(sheet: &Sheet, block: &Block) -> Option<u32> {
     let tells_kinds = |ids: &HashSet<u32>| {
         let has = |test: fn(Role) -> bool| {
             let mut labels = ids.iter().map(|&id| sheet.value(id).label());
-            labels.any(|label| label.role().is_some_and(test) && (label.speaks_of_wall || label.is_whole()))
+            labels.any(|label| {
+                label
+                    .role()
+                    .is_some_and(|role| test(role) && (label.speaks_of_wall || label.is_whole() || role == Role::Other))
+            })
         };
-        (2..=MOST_KINDS).contains(&ids.len()) && has(|role| role == Role::Thickness) && has(Role::is_design_data)
+        let are_tags = ids.iter().all(|&id| place_in_tag(&sheet.value(id).text()).is_some());
+        has(|role| role == Role::Thickness) && (has(Role::is_design_data) || (are_tags && has(Role::is_needless)))
     };
     values.into_iter().filter(|(index, ids)| tells_kinds(ids) && is_open(*index)).map(|found| found.0).min()
+}
+
+/// The steps of a tag before its last.
+pub fn place_in_tag(tag: &str) -> Option<&str> {
+    tag.rsplit_once('.')
+        .filter(|(place, kind)| !place.is_empty() && kind.starts_with(char::is_alphabetic) && !kind.contains(' '))
+        .map(|split| split.0)
 }
 
 /// What a row's value is. One that is not understood is taken for a reading, which is the more cautious.

@@ -7,13 +7,16 @@
 use super::behaviour::{Behaviour, Course, SAME_LENGTH, Walls, groups, row_walls, thinner_cells};
 use super::derivation::{self, Derivation};
 use super::table::{Column, Table};
-use super::{Layout, PossibleMinimum, WallColumn, When, lowest, timing};
+use super::{Layout, PossibleMinimum, WallColumn, When, depths, lowest, timing};
 use crate::Error;
 use crate::cells::{Row, Value, column_letters};
 use crate::context::Context;
 use crate::question::Asking;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::header_words;
+
+/// A column with more different values than this lists no sizes or classes.
+const MOST_TRAITS: usize = 50;
 
 pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
     let is_candidate =
@@ -30,6 +33,7 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
         }
     }
     drop_undated(table, context, layout)?;
+    depths::settle(table, context, layout)?;
     tell_of_dates(table, layout);
     let holds_words = |column: &&Column| {
         let is_unknown =
@@ -38,7 +42,14 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
         let is_unknown = is_unknown && column.profile.distinct < 1000;
         layout.is_free(column.index) && (is_unknown || column.role() == Some(Role::Remark))
     };
+    let is_trait = |column: &&Column| {
+        let is_kept = column.profile.filled > 0 && (layout.is_register() || column.profile.distinct <= MOST_TRAITS);
+        layout.use_of(column.index).is_none() && column.role().is_none_or(|role| role == Role::Other) && is_kept
+    };
+    let traits = table.columns.iter().filter(|_| !table.given.is_only_table).filter(is_trait);
+    let traits = traits.map(|column| column.index).collect();
     layout.remarks = table.columns.iter().filter(holds_words).map(|column| column.index).collect();
+    layout.traits = traits;
     Ok(())
 }
 
@@ -62,7 +73,7 @@ impl<'l> Leftover<'l> {
             }
             (None | Some(Role::Loss), _) if is_share => self.as_possible_allowance(layout),
             _ if is_share => {}
-            (Some(Role::Depth), Some(behaviour)) => self.tell_of_depths(layout, &behaviour),
+            (Some(Role::Depth), _) => {}
             (Some(Role::Loss), Some(behaviour)) => self.as_loss(layout, &behaviour),
             (Some(Role::Average), Some(behaviour)) if behaviour.near >= 0.8 && !self.is_settled_by_mapping() => {
                 lowest::add_summary(self.table, layout, column, None, self.walls);
@@ -215,7 +226,7 @@ impl<'l> Leftover<'l> {
         let is_like_a_wall =
             column.label.speaks_of_wall || column.profile.with_decimals > 0 || !column.profile.is_constant();
         if !has_nominal && (is_like_a_wall || !layout.allowance.is_empty()) {
-            layout.nominal = Some(WallColumn { column: column.index, scale: self.table.scale(column) });
+            layout.nominal = Some(WallColumn::new(column.index, self.table.scale(column)));
             self.tell_taken(layout, "the nominal thickness");
         } else if behaviour.ratio < 1.0 && layout.minimum.is_empty() {
             return self.as_possible_minimum(layout);
@@ -241,11 +252,7 @@ impl<'l> Leftover<'l> {
             layout.possible_minimums.push(PossibleMinimum { question: self.minimum_question(layout), greatest });
             return Ok(());
         }
-        let minimum = |row: Row| {
-            let in_columns =
-                layout.minimum.iter().filter_map(|wall| self.table.length(row, self.table.column(wall.column)));
-            in_columns.reduce(f64::max).or_else(|| self.context.minimum?.amount(self.table.unit)?.in_millimetres(None))
-        };
+        let minimum = |row: Row| depths::minimum(self.table, self.context, layout, row);
         let is_greater = |row: Row| {
             self.table.length(row, column).is_some_and(|own| minimum(row).is_none_or(|known| own > known + SAME_LENGTH))
         };
@@ -330,6 +337,10 @@ impl<'l> Leftover<'l> {
         if has_one_survey {
             asking = asking.as_another("these are readings of the same survey", "thickness");
         }
+        for date in self.spare_dates(layout) {
+            asking =
+                asking.as_survey(&format!("they are readings of the dates under {}", date.title()), Some(date.index));
+        }
         asking = or_minimum(asking.as_survey("they are readings of another survey", None), layout);
         if layout.nominal.is_none() {
             asking = asking.as_only("it is the nominal thickness", "nominal");
@@ -360,34 +371,13 @@ impl<'l> Leftover<'l> {
         layout.notices.push(self.table.notice("thinner-not-used", self.column, message));
     }
 
-    /// A pit is covered where a reading of its row is the wall that is left under it.
-    fn tell_of_depths(&self, layout: &mut Layout, behaviour: &Behaviour) {
-        let uncovered = |row: Row| {
-            let depth = self.table.length(row, self.column).filter(|&depth| depth > 0.0)?;
-            let walls: Vec<f64> = row_walls(self.table, layout, row, None).collect();
-            let nominal = layout.nominal.and_then(|nominal| self.table.length(row, self.table.column(nominal.column)));
-            let is_left_of = |sound: f64| walls.iter().any(|wall| (sound - depth - wall).abs() < 2.0 * SAME_LENGTH);
-            (!walls.iter().copied().chain(nominal).any(is_left_of)).then_some(depth)
-        };
-        if let Some(deepest) =
-            self.table.all_rows().filter_map(uncovered).reduce(f64::max).filter(|_| behaviour.ratio < 1.0)
-        {
-            let message = format!(
-                "the depths under {}, up to {} mm, are not taken off the readings, so the lives do not cover those pits. \
-                 Give the wall that is left under each as a reading, or assess them in a study",
-                self.column.title(),
-                crate::numbers::shown(deepest)
-            );
-            layout.notices.push(self.table.notice("depths-not-used", self.column, message));
-        }
-    }
-
     /// A loss beside the readings should follow from them. One that does not may be the loss that is allowed.
     fn as_loss(&self, layout: &mut Layout, behaviour: &Behaviour) {
         let is_derived =
             || derivation::of(self.table, layout, self.column, self.walls, self.places) == Some(Derivation::Difference);
         let has_limit = !layout.minimum.is_empty() || !layout.allowance.is_empty() || self.context.states_a_limit();
-        if behaviour.course == Course::Steady && !has_limit && !is_derived() {
+        let could_be_limit = layout.nominal.is_some() || self.context.nominal.is_some() || behaviour.ratio >= 0.3;
+        if behaviour.course == Course::Steady && could_be_limit && !has_limit && !is_derived() {
             layout
                 .possible_minimums
                 .push(PossibleMinimum { question: self.minimum_question(layout), greatest: f64::INFINITY });

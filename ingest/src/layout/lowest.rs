@@ -71,7 +71,7 @@ pub fn add_summary(table: &Table, layout: &mut Layout, column: &Column, survey: 
     });
 }
 
-fn latest_survey(layout: &Layout) -> Option<When> {
+pub fn latest_survey(layout: &Layout) -> Option<When> {
     let day = |reading: &&ReadingColumn| match reading.when {
         When::Date(written) => written.under(Some(crate::DateOrder::Dmy)).map_or(0, |date| date.to_epoch_days()),
         When::EarlierContext => i32::MIN,

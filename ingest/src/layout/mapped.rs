@@ -28,6 +28,7 @@ pub fn apply(table: &mut Table, context: &mut Context) -> Result<(), Error> {
         (Role::Allowance, "allowance", &mapping.allowance),
         (Role::InService, "in_service", &mapping.in_service),
         (Role::Event, "event", &mapping.event),
+        (Role::Depth, "depth", &mapping.depth),
         (Role::Loss, "loss", &mapping.loss),
         (Role::Thickness, "thickness", &mapping.thickness),
     ];

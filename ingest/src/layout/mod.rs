@@ -6,6 +6,7 @@
 
 mod behaviour;
 mod commas;
+mod depths;
 mod derivation;
 mod describe;
 pub mod kinds;
@@ -72,6 +73,8 @@ pub enum Taken {
     IfThinner,
     /// It stands in for this column, which says the same thing better.
     IfBlank(u32),
+    /// It is the depth of a pit, and the reading is what that leaves of the row's thinnest wall.
+    AsDepth,
 }
 
 #[derive(Debug, Clone)]
@@ -148,6 +151,14 @@ impl Scale {
 pub struct WallColumn {
     pub column: u32,
     pub scale: Scale,
+    /// Each cell is a nominal and a minimum, as in `8.0/4.5`.
+    pub holds_pairs: bool,
+}
+
+impl WallColumn {
+    fn new(column: u32, scale: Scale) -> Self {
+        Self { column, scale, holds_pairs: false }
+    }
 }
 
 /// A column that may be the minimum. It is asked about unless another source gives one that is no smaller.
@@ -188,6 +199,8 @@ pub struct Layout {
     pub event: Option<u32>,
     /// Columns of words that may say that a row is void, holed or replaced.
     pub remarks: Vec<u32>,
+    /// Unused columns, such as size and schedule, by which a register may be joined.
+    pub traits: Vec<u32>,
     pub unit_column: Option<u32>,
     /// It says in each row what that row's value is.
     pub kind: Option<u32>,
@@ -254,6 +267,14 @@ pub enum Standing {
 pub struct Refusal {
     pub error: Error,
     pub standing: Standing,
+    /// Where it has dates and no known readings: the typical values of the columns that could be those.
+    pub possible_walls: Vec<f64>,
+}
+
+impl Refusal {
+    pub fn new(error: Error, standing: Standing) -> Self {
+        Self { error, standing, possible_walls: Vec::new() }
+    }
 }
 
 /// Works out a table's layout. Values that the mapping gives outright go into the context.
@@ -267,19 +288,24 @@ pub fn detect(
     let mut table = Table::new(sheet, block, panel, given);
     let mapped = mapped::apply(&mut table, context);
     let standing = standing(&table, context);
-    let refuse = |error| Refusal { error, standing };
-    let set_aside = |error| Refusal { error, standing: Standing::Aside };
+    let refuse = |error| Refusal::new(error, standing);
+    let set_aside = |error| Refusal::new(error, Standing::Aside);
     mapped.map_err(refuse)?;
     tally::refuse(&table).map_err(set_aside)?;
 
     let mut layout = Layout { title: panel.title.clone(), standing, kind: table.kind, ..Layout::default() };
     layout.headers = table.columns.iter().map(|column| (column.index, column.text.clone())).collect();
     timing::find_parts(&table, &mut layout);
-    let columns = readings::choose(&table, context, &mut layout)
-        .map_err(|error| if error.question.is_some() { refuse(error) } else { set_aside(error) })?;
-    // A register that cannot be read would leave its places with too small a minimum, or none.
-    let standing = if columns.is_empty() && standing > Standing::Aside { Standing::Survey } else { standing };
-    let refuse = |error| Refusal { error, standing };
+    let columns = readings::choose(&table, context, &mut layout).map_err(|error| match error.question {
+        Some(_) => Refusal { possible_walls: possible_walls(&table, context), ..refuse(error) },
+        None => set_aside(error),
+    })?;
+    // Dated readings make a survey, whatever the headers. And a register that cannot be read would leave its places with
+    // too small a minimum, or none.
+    let is_survey = if columns.is_empty() { standing > Standing::Aside } else { timing::has_own_time(&table, context) };
+    let standing = if is_survey { Standing::Survey } else { standing };
+    layout.standing = standing;
+    let refuse = |error| Refusal::new(error, standing);
     commas::refuse_split_numbers(&table, &columns).map_err(refuse)?;
     timing::date_readings(&table, context, &columns, &mut layout).map_err(refuse)?;
     unit::settle(&table, context, &mut layout).map_err(refuse)?;
@@ -303,6 +329,14 @@ fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) ->
     points::name(table, layout);
     layout.typical_wall = behaviour::Walls::of(table, layout).typical;
     Ok(())
+}
+
+fn possible_walls(table: &Table, context: &Context) -> Vec<f64> {
+    let could_be = |column: &&table::Column| {
+        column.role().is_none() && column.profile.with_decimals > 0 && column.profile.distinct > 1
+    };
+    let is_dated = timing::has_own_time(table, context);
+    table.columns.iter().filter(|_| is_dated).filter(could_be).filter_map(|column| table.typical(column)).collect()
 }
 
 fn standing(table: &Table, context: &Context) -> Standing {

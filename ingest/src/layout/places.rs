@@ -3,10 +3,10 @@
 //! The headers give a first name. Then, as long as rows share a name and differ, the column that tells them apart is
 //! added to it.
 
-use super::Layout;
 use super::behaviour::{Behaviour, Walls, groups, split};
 use super::separation::Histories;
 use super::table::{Column, Table};
+use super::{Layout, kinds};
 use crate::Error;
 use crate::context::Context;
 use crate::mapping::same_header;
@@ -42,7 +42,10 @@ pub fn find(table: &Table, context: &Context, layout: &mut Layout) -> Result<(),
     naming.by_headers(layout);
     let is_unnamed =
         layout.location.is_empty() && !layout.has_locations_across && !table.mapped.contains(&Role::Location);
-    if is_unnamed {
+    // A historian's tag, such as `WT101.WallThk`, names the place and the kind of value at once.
+    let is_tag = |&kind: &u32| table.cells(kind).all(|value| kinds::place_in_tag(&value.text()).is_some());
+    layout.location.extend(layout.kind.filter(|_| is_unnamed).filter(is_tag));
+    if is_unnamed && layout.location.is_empty() {
         naming.by_values(layout);
     }
     naming.lift_points(layout);
@@ -145,6 +148,9 @@ impl<'n> Naming<'n> {
         let first_data = layout.data_columns().into_iter().min().unwrap_or(u32::MAX);
         let components = groups(self.table, layout.component.iter().copied());
         let before = Histories::of(&self.walls, &components);
+        if layout.is_register() && !layout.component.is_empty() && before.clashes == 0 {
+            return;
+        }
         let fitness = |column: &&Column| {
             let after = Histories::of(&self.walls, &split(&components, &self.table.names(column.index)));
             let recurs = after.has_history() || !before.has_history();
@@ -188,6 +194,9 @@ impl<'n> Naming<'n> {
 
     /// The column that best tells apart the rows which share a name.
     fn separator(&self, layout: &Layout) -> Result<Option<u32>, Error> {
+        if layout.is_register() && layout.name_columns().next().is_none() {
+            return Ok(None);
+        }
         let candidates = self.candidates(layout);
         let has_sections =
             !layout.name_columns().any(|column| column == SECTION) && count_names(&self.table.names(SECTION)) > 1;
@@ -326,7 +335,10 @@ impl<'n> Naming<'n> {
     /// Each component is a location, or the whole table is one; unless that makes many rows repeats of each other.
     fn without_locations(&self, context: &Context, layout: &mut Layout) -> Result<(), Error> {
         let has_clashes = Histories::of(&self.walls, &groups(self.table, layout.name_columns())).clashes > 0;
-        if layout.is_register() && !layout.component.is_empty() {
+        // A register may be of whole components, or of sizes and classes.
+        let is_of_kinds =
+            self.table.columns.iter().any(|column| column.role() == Some(Role::Other) && !column.is_mapped);
+        if layout.is_register() && (!layout.component.is_empty() || is_of_kinds) {
             return Ok(());
         }
         let distinct = |&&index: &&u32| if index == SECTION { 0 } else { self.table.column(index).profile.distinct };

@@ -36,7 +36,14 @@ pub fn choose<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> R
     }
     let claimed = by_mapping(table, layout).unwrap_or_else(|| by_headers(table, context, layout));
     let mut claimed = without_strangers(table, claimed, layout)?;
-    let is_survey = table.given.is_alone || (timing::has_own_time(table, context) && !context.is_register);
+    let has_dates = table
+        .columns
+        .iter()
+        .any(|column| matches!(column.role(), Some(Role::Date | Role::Age)) || column.profile.holds_dates());
+    let is_dated_survey = timing::has_own_time(table, context)
+        && !context.is_register
+        && (has_dates || table.with_role(Role::Nominal).is_empty() || names_locations);
+    let is_survey = table.given.is_only_table || is_dated_survey;
     // A column that a mapping only adds does not take the place of what would have been read without it.
     let is_settled = table.mapped.contains(&Role::Thickness) || table.mapped.contains(&Role::Loss);
     if claimed.iter().all(|column| column.is_mapped) && !(is_settled && !claimed.is_empty()) {
@@ -88,7 +95,9 @@ fn by_mapping<'t>(table: &'t Table, layout: &mut Layout) -> Option<Vec<&'t Colum
 }
 
 fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> Vec<&'t Column> {
-    let has_dated_first = table.with_role(Role::Date).iter().any(|column| column.label.era == Some(Era::First));
+    let is_first = |column: &&Column| column.label.era == Some(Era::First);
+    let has_dated_first =
+        table.with_role(Role::Date).iter().any(is_first) && !table.with_role(Role::Thickness).iter().any(is_first);
     let is_claimed = |column: &Column| match (column.role(), &column.label) {
         _ if column.is_mapped => column.role() == Some(Role::Thickness),
         (_, label) if label.percent => false,
@@ -438,7 +447,7 @@ fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Co
                 column.title()
             );
             layout.notices.push(table.notice("column-assumed", column, message));
-            layout.nominal = Some(WallColumn { column: column.index, scale: reading.scale });
+            layout.nominal = Some(WallColumn::new(column.index, reading.scale));
         }
         (_, Some(behaviour))
             if is_fixed(behaviour)

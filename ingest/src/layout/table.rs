@@ -10,6 +10,7 @@ use crate::question::Asking;
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
 use foldhash::HashMap;
+use remlife_units::Dimension;
 use std::cmp::Reverse;
 
 /// Profiles and comparisons look at about this many rows. The search for thinner numbers looks at all.
@@ -91,6 +92,10 @@ impl<'a> Table<'a> {
         };
         let mut columns: Vec<Column> = cells.into_iter().map(column).collect();
         columns.sort_by_key(|column| column.index);
+        // Above the dates of a table with a row for each survey stand the headers of its top rows, such as "Material".
+        if let Some(first) = columns.first_mut().filter(|first| first.profile.holds_dates() && first.parts.len() > 1) {
+            first.heading.label.meaning.take_if(|meaning| meaning.role == Role::Other);
+        }
         let stated = |role| columns.iter().filter(|c| c.role() == Some(role)).find_map(|c| c.label.wall_unit());
         let unit = [Role::Thickness, Role::Nominal, Role::Minimum]
             .into_iter()
@@ -233,9 +238,13 @@ fn is_data(sheet: &Sheet, at: usize, rows: &std::ops::Range<usize>, width: usize
         return true;
     }
     let first = sheet.value(row.cells[0].value);
-    let is_about_others = || {
-        is_summary(&first.text()) || first.label().is_whole() && first.label().role().is_some_and(Role::is_design_data)
+    let is_other_quantity = || match first.label().role() {
+        Some(role) if role.is_design_data() || role == Role::Other || role == Role::Loss => {
+            first.label().is_whole() || first.label().unit.is_some_and(|unit| unit.dimension == Dimension::Speed)
+        }
+        _ => false,
     };
+    let is_about_others = || is_summary(&first.text()) || is_other_quantity();
     !is_title(row) && (first.measure.is_quantity() || !is_about_others())
 }
 

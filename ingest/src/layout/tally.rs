@@ -9,7 +9,10 @@ use crate::words::header_words;
 const FEATURES: [&str; 5] = ["metal loss", "metal-loss", "girth weld", "girthweld", "потеря металла"];
 
 pub fn refuse(table: &Table) -> Result<(), Error> {
-    if table.mapped.contains(&Role::Thickness) || table.mapped.contains(&Role::Loss) {
+    if table.mapped.contains(&Role::Thickness)
+        || table.mapped.contains(&Role::Loss)
+        || table.mapped.contains(&Role::Depth)
+    {
         return Ok(());
     }
     let said: Vec<Vec<String>> = table.columns.iter().map(|column| header_words(&column.text)).collect();

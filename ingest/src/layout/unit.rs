@@ -82,7 +82,7 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
     }
     let evidence = in_cells.map(|unit| (unit, "other cells of the column say so".into()));
     let (unit, reason) =
-        evidence.or_else(|| infer(table, typical, &numbers)).ok_or_else(|| question(table, typical))?;
+        evidence.or_else(|| infer(table, &walls, typical, &numbers)).ok_or_else(|| question(table, typical))?;
     let name = if unit.symbol == "in" { "inches" } else { unit.symbol };
     let message = format!(
         "no unit is stated, so the thicknesses are taken to be in {name}, because {reason}. If that is wrong, add --unit \
@@ -116,9 +116,14 @@ fn of_design_data(table: &Table, context: &Context, typical: f64) -> Option<Unit
     in_columns.chain(in_titles).find(suits).map(|found| found.0)
 }
 
-fn infer(table: &Table, typical: f64, numbers: &[f64]) -> Option<(Unit, String)> {
+fn infer(table: &Table, walls: &[&Column], typical: f64, numbers: &[f64]) -> Option<(Unit, String)> {
     let is_of_metric_land = |c: char| ('а'..='я').contains(&c) || is_ideograph(c);
-    let has_thousandths = numbers.iter().any(|number| ((number * 100.0).round() - number * 100.0).abs() > 0.01);
+    let shows_thousandths = |text: &str| {
+        text.split(['.', ',']).skip(1).any(|decimals| decimals.bytes().take_while(u8::is_ascii_digit).count() == 3)
+    };
+    let has_thousandths =
+        walls.iter().flat_map(|column| table.cells(column.index)).any(|value| shows_thousandths(&value.text()))
+            || numbers.iter().any(|number| ((number * 100.0).round() - number * 100.0).abs() > 0.01);
     let (symbol, reason) = match typical {
         _ if table.columns.iter().any(|column| column.text.contains(is_of_metric_land)) => {
             ("mm", "the headers are in Russian, Ukrainian or Chinese".into())

@@ -5,7 +5,9 @@ use super::derivation::{self, Derivation, is_copy};
 use super::lowest::{self, Verdict};
 use super::table::{Column, Table, median};
 use super::{Amount, Layout, Scale, WallColumn};
-use crate::context::Context;
+use crate::cells::Value;
+use crate::context::{Context, Stated};
+use crate::label::Label;
 use crate::numbers::wall_of_size;
 use crate::phrases::is_ditto;
 use crate::vocabulary::Role;
@@ -15,6 +17,8 @@ use std::ops::RangeInclusive;
 
 /// A nominal is typically within these multiples of the readings. A diameter is not.
 const NOMINAL_TO_READING: RangeInclusive<f64> = 0.7..=3.5;
+/// The wall of a size such as `159x6` is taken for the nominal only within these.
+const WALL_OF_SIZE: RangeInclusive<f64> = 0.8..=2.0;
 /// A minimum is typically within these.
 const MINIMUM_TO_READING: RangeInclusive<f64> = 0.1..=1.3;
 /// Rules allow a loss of up to about this share of the nominal, so a "limit" under it may be either.
@@ -26,6 +30,11 @@ const VAGUE: u8 = 2;
 pub fn find_nominal(table: &Table, layout: &mut Layout) {
     let walls = Walls::of(table, layout);
     let has_readings = !layout.is_register() && !layout.are_losses && walls.typical.is_finite();
+    if let Some(pairs) = in_pairs(table) {
+        layout.nominal = Some(pairs);
+        layout.minimum.push(pairs);
+        return;
+    }
     let is_free = |column: &&Column| layout.is_free(column.index) && column.profile.has_quantities();
     let fitted = |column: &Column| {
         let scale = if has_readings {
@@ -33,7 +42,7 @@ pub fn find_nominal(table: &Table, layout: &mut Layout) {
         } else {
             Some(table.scale(column))
         };
-        Some(WallColumn { column: column.index, scale: scale? })
+        Some(WallColumn::new(column.index, scale?))
     };
     let mut claimed: Vec<&Column> = table.with_role(Role::Nominal).into_iter().filter(is_free).collect();
     if layout.is_register() {
@@ -44,7 +53,7 @@ pub fn find_nominal(table: &Table, layout: &mut Layout) {
         let column = claimed
             .iter()
             .find(|column| column.label.is_whole() && (column.is_mapped || column.label.speaks_of_wall))?;
-        Some(WallColumn { column: column.index, scale: table.scale(column) })
+        Some(WallColumn::new(column.index, table.scale(column)))
     };
     let nominal =
         claimed.iter().find_map(|column| fitted(column)).or_else(outright).or_else(|| in_sizes(table, layout));
@@ -93,6 +102,9 @@ fn tell_of_unit(table: &Table, layout: &mut Layout, wall: WallColumn) {
 /// The same for the nominal and the minimum in a title.
 pub fn fit_stated_units(table: &Table, context: &mut Context, layout: &mut Layout) {
     let typical = Walls::of(table, layout).typical;
+    let suits =
+        |wall: &Stated| wall.measure.length(table.unit).is_some_and(|wall| WALL_OF_SIZE.contains(&(wall / typical)));
+    context.nominal = context.nominal.or(context.wall_of_size.filter(suits));
     let all = [
         (&mut context.nominal, "the nominal in the title", NOMINAL_TO_READING),
         (&mut context.minimum, "the minimum in the title", MINIMUM_TO_READING),
@@ -108,6 +120,23 @@ pub fn fit_stated_units(table: &Table, context: &mut Context, layout: &mut Layou
     }
 }
 
+/// A column headed "nominal/minimum", with two numbers in each cell.
+fn in_pairs(table: &Table) -> Option<WallColumn> {
+    let holds_pairs = |column: &&Column| {
+        let roles: Vec<Option<Role>> = column.text.split('/').map(|half| Label::of(half).role()).collect();
+        let is_pair = |value: &&Value| value.text().matches('/').count() == 1;
+        roles.contains(&Some(Role::Nominal))
+            && roles.contains(&Some(Role::Minimum))
+            && 2 * table.cells(column.index).filter(is_pair).count() > column.profile.filled
+    };
+    let column = table
+        .columns
+        .iter()
+        .filter(|column| column.text.contains('/') && column.role().is_some_and(Role::is_design_data))
+        .find(holds_pairs)?;
+    Some(WallColumn { column: column.index, scale: table.scale(column), holds_pairs: true })
+}
+
 /// A column of sizes such as `159x6`.
 fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
     let typical = Walls::of(table, layout).typical;
@@ -115,7 +144,7 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
         let walls: Vec<f64> =
             table.cells(column.index).filter_map(|value| wall_of_size(&value.text())?.length(table.unit)).collect();
         let is_most = 2 * walls.len() > table.cells(column.index).filter(|value| !is_ditto(value)).count();
-        is_most && median(walls).is_some_and(|wall| typical.is_nan() || (0.8..=2.0).contains(&(wall / typical)))
+        is_most && median(walls).is_some_and(|wall| typical.is_nan() || WALL_OF_SIZE.contains(&(wall / typical)))
     };
     let is_open = |column: &&Column| {
         let has_role = column.role().is_some_and(|role| role != Role::Other && role != Role::Nominal);
@@ -123,7 +152,7 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
     };
     let is_ignored = |column: &&Column| table.mapped.contains(&Role::Nominal) != column.is_mapped;
     let column = table.columns.iter().filter(is_open).filter(|column| !is_ignored(column)).find(holds_sizes)?;
-    Some(WallColumn { column: column.index, scale: Scale::Size })
+    Some(WallColumn::new(column.index, Scale::Size))
 }
 
 /// The minimums and the allowances, and the lowest readings that share their headers.
@@ -142,10 +171,29 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
     }
     // "Minimum thickness: 5" above a table is its limit, unless that is the least of its readings.
     let least = walls.thinnest.iter().flatten().copied().reduce(f64::min);
-    let length = |stated: &crate::context::Stated| stated.amount(table.unit)?.in_millimetres(None);
+    let length = |stated: &Stated| stated.amount(table.unit)?.in_millimetres(None);
     let sums_up = |stated: &_| length(stated).zip(least).is_some_and(|(own, least)| is_copy(own, least));
     context.minimum = context.minimum.or(context.minimum_or_lowest.filter(|stated| !sums_up(stated)));
+    if layout.minimum.is_empty() && layout.allowance.is_empty() && !context.states_a_limit() {
+        layout.notices.extend(limit_in_words(table, context, walls.typical));
+    }
     Ok(())
+}
+
+/// For a table with no limit, points at a title or a note that may state one.
+fn limit_in_words(table: &Table, context: &Context, typical: f64) -> Option<Notice> {
+    let could_be = |(stated, _): &&(Stated, String)| match stated.amount(table.unit) {
+        Some(Amount::Millimetres(length)) => (0.25..0.95).contains(&(length / typical)),
+        Some(Amount::ShareOfNominal(share)) => (0.1..0.9).contains(&share),
+        None => false,
+    };
+    let (stated, place) = context.unexplained.iter().find(could_be)?;
+    let key = if stated.is_share() && stated.size() < 0.5 { "allowance" } else { "minimum" };
+    let message = format!(
+        "the table has no minimum, and {0} in this row may be its limit. If it is, add --map \"{key}={0}\"",
+        stated.shown()
+    );
+    Some(Notice::new("possible-minimum", place, message))
 }
 
 /// One column whose header speaks of a limit.
@@ -159,7 +207,7 @@ struct Limit<'l> {
 
 impl Limit<'_> {
     fn wall(&self) -> WallColumn {
-        WallColumn { column: self.column.index, scale: self.table.scale(self.column) }
+        WallColumn::new(self.column.index, self.table.scale(self.column))
     }
 
     fn tell(&self, layout: &mut Layout, what: &str, mend: &str) {
@@ -280,7 +328,7 @@ impl Limit<'_> {
     fn take_minimum(&self, layout: &mut Layout) {
         let scale =
             scale_that_fits(self.table, self.column, self.walls, MINIMUM_TO_READING).unwrap_or(self.wall().scale);
-        let wall = WallColumn { column: self.column.index, scale };
+        let wall = WallColumn::new(self.column.index, scale);
         layout.minimum.push(wall);
         tell_of_unit(self.table, layout, wall);
     }

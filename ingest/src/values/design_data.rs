@@ -5,7 +5,7 @@ use super::{Above, Walk};
 use crate::cells::{Row, Value};
 use crate::design::Design;
 use crate::label::{Era, Label};
-use crate::layout::{Amount, Scale, WallColumn};
+use crate::layout::{Amount, Scale, WallColumn, tidied};
 use crate::numbers::{Measure, lengths_in};
 use crate::vocabulary::Role;
 
@@ -40,6 +40,12 @@ impl<'a> Walk<'a> {
         let value = self.carried(row, wall.column, above)?;
         if self.sheet.marks.is_struck(row.index(), wall.column) {
             return None;
+        }
+        if wall.holds_pairs {
+            // The nominal is the greater of the two.
+            let halves: Vec<Measure> = value.text().split('/').map(|half| Measure::of(half.trim())).collect();
+            let lengths = halves.into_iter().filter_map(|half| half.length(wall.scale.factor(unit)));
+            return lengths.reduce(|a, b| if cautious(a, b) == a { b } else { a }).map(tidied).map(Amount::Millimetres);
         }
         let is_worded = matches!(value.measure, Measure::Annotated(_) | Measure::Garbled | Measure::Nothing)
             && wall.scale != Scale::Size;

@@ -2,10 +2,11 @@
 
 use super::{Above, Walk};
 use crate::cells::Row;
-use crate::layout::SECTION;
+use crate::layout::{SECTION, kinds};
 use crate::numbers::Measure;
 use crate::phrases::{is_ditto, is_summary, names_a_section};
 use crate::readings::NameId;
+use crate::vocabulary::Role;
 use crate::vocabulary::VOCABULARY;
 use crate::words::words;
 
@@ -104,13 +105,25 @@ impl<'a> Walk<'a> {
     fn joined(&mut self, row: Row, columns: &[u32], above: &mut Above) -> Option<NameId> {
         let mut joined = None;
         for &column in columns {
-            let slot = if column == SECTION { &mut above.section } else { &mut above.ids[column as usize] };
-            *slot = row.id(column).filter(|&id| !is_ditto(self.sheet.value(id))).or(*slot);
-            let Some(id) = *slot else { continue };
-            let name = self.name(id, above).0;
+            let Some(name) = (if column == SECTION { above.section } else { self.standing_name(row, column, above) })
+            else {
+                continue;
+            };
             joined = Some(joined.map_or(name, |first| self.join(first, name, above)));
         }
         joined
+    }
+
+    /// The name in a cell, or the last one above it.
+    fn standing_name(&mut self, row: Row, column: u32, above: &mut Above) -> Option<NameId> {
+        let slot = &mut above.ids[column as usize];
+        *slot = row.id(column).filter(|&id| !is_ditto(self.sheet.value(id))).or(*slot);
+        let id = (*slot)?;
+        if self.layout.kind == Some(column) {
+            let tag = self.sheet.value(id).text();
+            return Some(self.out.names.id(kinds::place_in_tag(&tag).unwrap_or(&tag)));
+        }
+        Some(self.name(id, above).0)
     }
 
     /// Two parts of a name as one. Either may be none.
@@ -140,7 +153,9 @@ impl<'a> Walk<'a> {
         if !names_a_section(first) {
             return;
         }
-        above.section = Some(cell.value);
+        let announced = self.context.component.as_ref().filter(|_| self.context.component != before.component);
+        above.section =
+            Some(announced.map(|found| self.out.names.id(&found.0)).unwrap_or_else(|| self.name(cell.value, above).0));
         if self.layout.component.contains(&cell.column) {
             above.ids[cell.column as usize] = Some(cell.value);
         } else if says_nothing_known && self.layout.component.is_empty() {
@@ -163,6 +178,12 @@ impl<'a> Walk<'a> {
             return false;
         }
         let first = row.cells[0];
+        // Under the dates of a table with a row for each survey may stand "Rate" or "Loss".
+        let label = || self.sheet.value(first.value).label();
+        let stands_for_date = layout.date_columns().any(|column| column == first.column);
+        if stands_for_date && label().role().is_some_and(|role| role.is_needless() || role == Role::Loss) {
+            return true;
+        }
         let leads = above.data_columns.iter().all(|&column| first.column < column)
             && self.sheet.value(first.value).measure == Measure::Nothing;
         let mut ids = layout.location.iter().filter_map(|&column| row.id(column)).chain(leads.then_some(first.value));

@@ -12,10 +12,10 @@ use crate::cells::{Row, Sheet, UNCALCULATED, Value, address};
 use crate::context::Context;
 use crate::design::Design;
 use crate::header::{Block, is_title};
-use crate::layout::{Layout, ReadingColumn, Taken, kinds};
+use crate::layout::{Layout, ReadingColumn, Taken, kinds, tidied};
 use crate::numbers::Measure;
 use crate::readings::{NameId, Reading, Readings, Status};
-use crate::register::Entry;
+use crate::register::{self, Entry};
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
 use cell::Found;
@@ -69,11 +69,15 @@ pub struct Walk<'a> {
 struct Above<'a> {
     /// By column, the id of the last value in it, for the cells that are blank because they repeat it.
     ids: Vec<Option<u32>>,
-    section: Option<u32>,
+    section: Option<NameId>,
     row: Option<Row<'a>>,
     /// By value id: its name, and whether it is a word such as "Average".
     names: Vec<Option<(NameId, bool)>>,
     joined_names: HashMap<(NameId, NameId), NameId>,
+    /// The present row has nothing before its readings, and so goes on with the row above.
+    continues: bool,
+    /// The place of the last row that had one.
+    place: Option<(NameId, NameId)>,
     /// Columns that are given once for a block of rows.
     by_block: Vec<u32>,
     locations_come_in_blocks: bool,
@@ -136,6 +140,11 @@ impl<'a> Walk<'a> {
         }
 
         self.refuse_formulas(row)?;
+        let follows = above.row.is_some_and(|last| last.index() + 1 == row.index());
+        let first_data = above.data_columns.iter().min();
+        above.continues = follows
+            && first_data.is_some_and(|&first| first > 0 && row.cells[0].column >= first)
+            && self.has_no_date(row);
         let place = self.place(row, above);
         above.row = Some(row);
         let Some((component, location)) = place else {
@@ -145,6 +154,15 @@ impl<'a> Walk<'a> {
             }
             return Ok(Err(Skip::NoLocation));
         };
+        if above.place.replace((component, location)) != Some((component, location))
+            && !self.layout.traits.is_empty()
+            && !self.layout.is_register()
+        {
+            self.out
+                .traits
+                .0
+                .push(((self.out.sheets.len() as u32, row.index()), register::traits_of_row(row, self.layout)));
+        }
         let mut facts = self.facts(row, component, location, above)?;
         if self.sheet.marks.hides_row(row.index()) {
             above.hidden_rows.push(row.index());
@@ -216,7 +234,9 @@ impl<'a> Walk<'a> {
         if facts.remarks.void.is_some() || (design == Design::default() && in_service.is_none()) {
             return Err(Skip::Title);
         }
-        self.out.register.push(Entry { component, location, design, in_service, sheet, row });
+        let is_unnamed = self.layout.name_columns().next().is_none();
+        let traits = if is_unnamed { register::traits_of_row(facts.row, self.layout) } else { Vec::new() };
+        self.out.register.push(Entry { component, location, traits, design, in_service, sheet, row });
         Ok(())
     }
 
@@ -255,6 +275,15 @@ impl<'a> Walk<'a> {
         let design = facts.design.or(above.designs[at]).or(self.context.design(facts.unit));
         let time = self.time(row, column, above);
         let found = if is_holed { Found::Wall(0.0) } else { self.wall(row, column, facts.unit, design.nominal) };
+        let found = match found {
+            Found::Wall(depth) if column.taken == Taken::AsDepth => {
+                let of_survey = self.out.readings[first..].iter().map(|other| other.thickness);
+                let sound = of_survey.reduce(f64::min).or(design.nominal);
+                sound.map_or(Found::NotMeasured, |sound| Found::Wall(tidied((sound - depth).max(0.0))))
+            }
+            Found::NotMeasured if column.taken != Taken::Always => Found::Blank,
+            other => other,
+        };
         reading.thickness = match found {
             Found::Wall(thickness) => thickness,
             Found::Blank => return Ok(Err(Skip::NotMeasured)),
@@ -265,6 +294,8 @@ impl<'a> Walk<'a> {
             Found::Unreadable => return Ok(Err(self.lose(&reading, Skip::Unreadable))),
         };
         if !self.set_time(&mut reading, &time, row)? {
+            design.apply(&mut reading);
+            self.out.undated.extend(facts.remarks.void.is_none().then_some(reading));
             return Ok(Err(self.lose(&reading, Skip::NoDate)));
         }
         if !counts(column, &reading, &self.out.readings[first..]) {
@@ -292,7 +323,7 @@ impl<'a> Walk<'a> {
         let mut id = self.sheet.shown_id(row, column);
         let is_ditto = id.is_some_and(|id| crate::phrases::is_ditto(self.sheet.value(id)));
         let slot = above.ids.get_mut(column as usize)?;
-        if is_ditto || (id.is_none() && above.by_block.contains(&column)) {
+        if is_ditto || (id.is_none() && (above.by_block.contains(&column) || above.continues)) {
             id = *slot;
         }
         *slot = id;
@@ -351,7 +382,7 @@ impl<'a> Walk<'a> {
 /// Whether a column that only backs up others adds anything to the readings already taken from its row.
 fn counts(column: &ReadingColumn, reading: &Reading, taken: &[Reading]) -> bool {
     match column.taken {
-        Taken::Always => true,
+        Taken::Always | Taken::AsDepth => true,
         Taken::IfBlank(better) => taken.iter().all(|other| other.column != better),
         Taken::IfThinner => {
             taken.iter().all(|other| reading.thickness < other.thickness || other.time() != reading.time())

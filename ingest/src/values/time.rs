@@ -86,6 +86,10 @@ impl<'a> Walk<'a> {
         Ok(true)
     }
 
+    pub(super) fn has_no_date(&self, row: Row) -> bool {
+        self.layout.date_columns().chain(self.layout.age.map(|age| age.0)).all(|column| row.id(column).is_none())
+    }
+
     pub(super) fn age(&self, row: Row<'a>, above: &mut Above<'a>) -> Option<f64> {
         let (column, years) = self.layout.age?;
         let value = self.carried(row, column, above)?;

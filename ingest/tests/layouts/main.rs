@@ -1,6 +1,11 @@
 //! Kinds of table that inspectors keep, and readings that lie. All the data are invented.
 
-use remlife_ingest::{DateOrder, Error, File, Mapping, Options, Readings, Status, read};
+mod columns;
+mod forms;
+mod marks;
+mod registers;
+
+use remlife_ingest::{DateOrder, Error, File, Mapping, Options, Reading, Readings, Status, read};
 
 fn read_with(files: &[(&str, &str)], options: &Options) -> Result<Readings, Error> {
     read(&files.iter().map(|(name, text)| File { name, bytes: text.as_bytes() }).collect::<Vec<_>>(), options)
@@ -13,6 +18,59 @@ fn one(text: &str) -> Readings {
 fn refusal(text: &str) -> String {
     let error = read_with(&[("survey.csv", text)], &Options::default()).unwrap_err();
     format!("{error}; {}", error.mend)
+}
+
+fn mapped(files: &[(&str, &str)], pairs: &[&str]) -> Result<Readings, Error> {
+    let pairs: Vec<String> = pairs.iter().map(|pair| pair.to_string()).collect();
+    let names: Vec<&str> = files.iter().map(|file| file.0).collect();
+    let mut options = Options::default();
+    options.mappings = Mapping::all_from_pairs(&pairs, &names)?;
+    read_with(files, &options)
+}
+
+fn warns(all: &Readings, code: &str) -> bool {
+    all.notices.iter().any(|notice| notice.code == code)
+}
+
+/// For each location, its name, the thinnest reading of its last survey and its minimum, as `location wall/minimum`.
+fn margins(all: &Readings) -> String {
+    let margin = |readings: &[Reading]| {
+        let used = || readings.iter().rev().filter(|reading| reading.status.is_used());
+        let last = used().next().unwrap();
+        let wall = used()
+            .filter(|reading| reading.date == last.date)
+            .map(|reading| reading.thickness)
+            .fold(f64::MAX, f64::min);
+        let name: Vec<&str> = [last.component, last.location].into_iter().filter_map(|id| all.name(id)).collect();
+        let minimum = used().find_map(Reading::minimum).map_or("-".into(), |minimum| minimum.to_string());
+        format!("{} {wall}/{minimum}", name.join(":"))
+    };
+    all.locations().map(margin).collect::<Vec<_>>().join("; ")
+}
+
+/// A workbook from each sheet's name and its rows, with bars between the cells.
+fn workbook(sheets: &[(&str, &str)]) -> rust_xlsxwriter::Workbook {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    for (name, text) in sheets {
+        let sheet = book.add_worksheet().set_name(*name).unwrap();
+        for (line, row) in text.lines().zip(0..) {
+            for (cell, column) in line.split('|').zip(0..) {
+                match cell.parse::<f64>() {
+                    Ok(number) => sheet.write(row, column, number).unwrap(),
+                    Err(_) => sheet.write(row, column, cell).unwrap(),
+                };
+            }
+        }
+    }
+    book
+}
+
+fn read_book(book: &mut rust_xlsxwriter::Workbook, options: &Options) -> Result<Readings, Error> {
+    read(&[File { name: "book.xlsx", bytes: &book.save_to_buffer().unwrap() }], options)
+}
+
+fn sheets(sheets: &[(&str, &str)]) -> Readings {
+    read_book(&mut workbook(sheets), &Options::default()).unwrap()
 }
 
 /// Each reading that is used, as `component/location time thickness`.

@@ -1,5 +1,9 @@
 //! Joins a register of nominals and minimums, on another sheet or in another file, to the readings by place.
 
+mod traits;
+
+pub use traits::{Traits, of_row as traits_of_row};
+
 use crate::Notice;
 use crate::cells::address;
 use crate::design::Design;
@@ -17,6 +21,8 @@ const SAME_MINIMUM: f64 = 0.01;
 pub struct Entry {
     pub component: NameId,
     pub location: NameId,
+    /// Where it names no place at all: the size, schedule or class that it is for.
+    pub traits: Vec<traits::Trait>,
     pub design: Design,
     pub in_service: Option<NaiveDate>,
     pub sheet: u32,
@@ -44,7 +50,7 @@ impl Index {
     fn of(entries: &[Entry], names: &Names) -> Self {
         let mut index =
             Self { by_whole_name: HashMap::default(), by_part: HashMap::default(), components: HashMap::default() };
-        for (at, entry) in entries.iter().enumerate() {
+        for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.traits.is_empty()) {
             let components = keys(names, entry.component, false);
             let locations = keys(names, entry.location, true);
             index.components.entry(components[0].clone()).or_insert(at);
@@ -103,6 +109,8 @@ struct Listed {
 
 pub fn join(all: &mut Readings) {
     let entries = std::mem::take(&mut all.register);
+    // Panels walk the same rows one after the other.
+    all.traits.0.sort_by_key(|run| run.0);
     if !entries.is_empty() {
         let unused = join_entries(all, &entries);
         let message =
@@ -144,6 +152,7 @@ fn join_entries(all: &mut Readings, entries: &[Entry]) -> Vec<u32> {
                 found = index.find(&all.names, &Reading { component: listed, ..reading });
                 near_names.insert((reading.component, listed));
             }
+            found.extend(all.traits.entries_for(&reading, entries));
             used_sheets.extend(found.iter().map(|&entry| entries[entry].sheet));
             let design = found.iter().map(|&entry| entries[entry].design).fold(Design::default(), Design::with);
             Listed {

@@ -1,0 +1,87 @@
+//! Depths of pits beside the readings, which say that there is less wall than the readings do.
+
+use super::behaviour::{SAME_LENGTH, row_walls};
+use super::table::{Column, Table};
+use super::{Layout, ReadingColumn, Taken, lowest};
+use crate::Error;
+use crate::cells::{Row, column_letters};
+use crate::context::Context;
+use crate::numbers::shown;
+use crate::vocabulary::Role;
+
+pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
+    let Some(when) = lowest::latest_survey(layout).filter(|_| !layout.are_losses) else { return Ok(()) };
+    for column in table.with_role(Role::Depth) {
+        let scale = table.scale(column);
+        if column.is_mapped {
+            let when = when.clone();
+            layout.readings.push(ReadingColumn {
+                column: column.index,
+                when,
+                point: None,
+                location: None,
+                scale,
+                taken: Taken::AsDepth,
+            });
+        } else if layout.is_free(column.index) {
+            weigh(table, context, layout, column)?;
+        }
+    }
+    Ok(())
+}
+
+/// One pit that no reading covers, in mm.
+struct Pit<'a> {
+    row: Row<'a>,
+    depth: f64,
+    wall_left: f64,
+}
+
+/// Codes judge a pit by other rules than a thin wall, so it is asked about only if it goes under the minimum.
+fn weigh(table: &Table, context: &Context, layout: &mut Layout, column: &Column) -> Result<(), Error> {
+    let pits: Vec<Pit> = table.all_rows().filter_map(|row| uncovered(table, layout, column, row)).collect();
+    let is_under_minimum =
+        |pit: &&Pit| minimum(table, context, layout, pit.row).is_some_and(|minimum| pit.wall_left <= minimum);
+    let mut under = pits.iter().filter(is_under_minimum).filter_map(|pit| pit.row.get(column.index)).peekable();
+    if under.peek().is_some() {
+        let asking =
+            table.asking_with(column, under).as_only("the wall under each pit is to be held to the minimum", "depth");
+        return Err(asking.or_ignored().ask("Taken off the readings, these depths leave less than the minimum"));
+    }
+    if let Some(deepest) = pits.iter().map(|pit| pit.depth).reduce(f64::max) {
+        let message = format!(
+            "the depths under {}, up to {} mm, are not taken off the readings, so the lives do not cover those pits. To take \
+             them off, add --map depth={}",
+            column.title(),
+            shown(deepest),
+            column_letters(column.index)
+        );
+        layout.notices.push(table.notice("depths-not-used", column, message));
+    }
+    Ok(())
+}
+
+/// A pit is covered where a reading of its row is the wall that is left under it.
+fn uncovered<'a>(table: &Table, layout: &Layout, column: &Column, row: Row<'a>) -> Option<Pit<'a>> {
+    let walls: Vec<f64> = row_walls(table, layout, row, None).collect();
+    let nominal = layout.nominal.and_then(|nominal| table.length(row, table.column(nominal.column)));
+    let thinnest = walls.iter().copied().reduce(f64::min).or(nominal)?;
+    let percent = row.get(column.index)?.measure.percent().or(row
+        .get(column.index)?
+        .measure
+        .plain()
+        .filter(|_| column.label.percent));
+    let of_share = percent.map(|percent| percent / 100.0 * nominal.unwrap_or(thinnest));
+    // A depth of burial or of water is far more than any wall.
+    let depth = of_share
+        .or(table.length(row, column))
+        .filter(|&depth| depth > 0.0 && depth < 1.2 * nominal.unwrap_or(thinnest))?;
+    let is_left_of = |sound: f64| walls.iter().any(|wall| (sound - depth - wall).abs() < 2.0 * SAME_LENGTH);
+    (!walls.iter().copied().chain(nominal).any(is_left_of)).then_some(Pit { row, depth, wall_left: thinnest - depth })
+}
+
+/// The minimum that a row or the titles state as a length.
+pub fn minimum(table: &Table, context: &Context, layout: &Layout, row: Row) -> Option<f64> {
+    let in_columns = layout.minimum.iter().filter_map(|wall| table.length(row, table.column(wall.column)));
+    in_columns.reduce(f64::max).or_else(|| context.minimum?.amount(table.unit)?.in_millimetres(None))
+}

@@ -1,0 +1,217 @@
+//! Columns are told by their values, and asked about by their consequence.
+
+use crate::{listed, mapped, margins, one, read_with, refusal, sheets, warns};
+use remlife_ingest::{Options, Question};
+
+fn question(text: &str) -> Question {
+    let error = read_with(&[("survey.csv", text)], &Options::default()).unwrap_err();
+    *error.question.unwrap_or_else(|| panic!("no question: {}", error.problem))
+}
+
+fn flags(question: &Question) -> Vec<&str> {
+    question.choices.iter().map(|choice| choice.flag.as_str()).collect()
+}
+
+#[test]
+fn a_header_needs_cells_that_agree() {
+    for (headers, first, second) in [
+        ("Wastage limit (mm),Original thickness (mm)", "3,9", "3,9"),
+        ("Wastage limit (%),Original thickness (mm)", "25,8", "25,8"),
+        ("Corrosion allowance (mm),Wall (mm),Nominal bore (mm)", "3,9,150", "3,9,150"),
+        ("MAWT (mm),Remaining to MAWT (mm)", "6,2.4", "6,1.5"),
+        ("T-min (mm),Limit gap (mm)", "6,2.4", "6,1.5"),
+        ("T-min (mm),Zorvak", "6,2.4", "6,1.5"),
+        ("Minimum allowed,Nominal (mm)", "75%,8", "75%,8"),
+    ] {
+        let text = format!("CML,Date,Reading (mm),{headers}\n1,2015-03-20,8.4,{first}\n1,2020-03-20,7.5,{second}");
+        let all = one(&text);
+        assert_eq!((margins(&all), all.readings.len()), ("1 7.5/6".into(), 2), "{text}");
+    }
+}
+
+#[test]
+fn a_column_that_tells_rows_apart_is_part_of_the_name() {
+    let rows = |header: &str, days: [u32; 2]| {
+        let row = |name: &str, day: u32, walls: [f64; 3]| {
+            walls
+                .iter()
+                .zip(2014..)
+                .map(|(wall, year)| format!("{name},1,{year}-03-{day},{wall},5\n"))
+                .collect::<String>()
+        };
+        format!(
+            "{header},CML,Date,WT (mm),T-min (mm)\n{}{}",
+            row("east", days[0], [6.5, 5.6, 4.7]),
+            row("west", days[1], [9.4, 9.3, 9.2])
+        )
+    };
+    // On the same days the rows clash. A week apart they do not, and only the walls going up and down show two lines.
+    for days in [[20, 20], [20, 27]] {
+        assert_eq!(margins(&one(&rows("Zorvak", days))), "east:1 4.7/5; west:1 9.2/5", "{days:?}");
+    }
+    assert_eq!(one(&rows("Inspector", [20, 20])).locations().count(), 1);
+
+    let fittings = "Line,Test point,Location,Date,WT mm\nL,1,Elbow,2020-03-20,8.1\nL,2,Tee,2020-03-20,8.2\nL,3,Elbow,2020-03-20,4.1";
+    assert_eq!(one(fittings).locations().count(), 3);
+}
+
+#[test]
+fn a_part_of_the_name_that_one_sheet_needs_is_used_on_all() {
+    let all = sheets(&[
+        ("2015", "Zorvak|CML|WT mm\neast|1|9.0\neast|2|9.1\nwest|1|7.0\nwest|2|7.1"),
+        ("2020", "Zorvak|CML|WT mm\nwest|1|6.0\nwest|2|6.2"),
+    ]);
+    assert_eq!(margins(&all), "east:1 9/-; east:2 9.1/-; west:1 6/-; west:2 6.2/-");
+}
+
+#[test]
+fn a_question_shows_the_column_and_each_answer_works() {
+    let text = "CML,Date,WT (mm),Zorvak\n1,2015-03-20,9.4,6\n1,2020-03-20,5.5,6";
+    let asked = question(text);
+    assert_eq!((asked.column.as_deref(), asked.header.as_deref()), (Some("D"), Some("Zorvak")));
+    assert_eq!(asked.values, ["6"]);
+    assert_eq!(flags(&asked), ["--map minimum=D", "--map allowance=D", "--map thickness=+D", "--map ignore=D"]);
+    for (choice, expected) in asked.choices.iter().zip(["1 5.5/6", "1 5.5/-", "1 5.5/-", "1 5.5/-"]) {
+        let mut options = Options::default();
+        options.mappings.push(choice.mapping.clone());
+        assert_eq!(margins(&read_with(&[("survey.csv", text)], &options).unwrap()), expected, "{}", choice.flag);
+    }
+    let mut options = Options::default();
+    options.minimum = Some(6.5);
+    assert!(read_with(&[("survey.csv", text)], &options).is_ok());
+}
+
+#[test]
+fn one_answer_serves_every_file_with_that_header() {
+    let with_header = |year: u32| format!("CML,Date,WT (mm),Zorvak\n1,{year}-03-20,9.4,6\n2,{year}-03-20,8.5,6");
+    let [first, second] = [2015, 2020].map(with_header);
+    let files =
+        [("a.csv", &first[..]), ("b.csv", &second), ("c.csv", "CML,Date,WT (mm),T-min (mm)\n3,2020-03-20,7.5,4")];
+    assert!(mapped(&files, &[]).unwrap_err().mend.contains("--map minimum=+Zorvak"));
+    assert_eq!(margins(&mapped(&files, &["minimum=+Zorvak"]).unwrap()), "1 9.4/6; 2 8.5/6; 3 7.5/4");
+}
+
+#[test]
+fn a_thinner_number_is_found_in_any_row_of_a_long_table() {
+    let row = |at: u32| format!("{at},2020-03-20,9.{},5,{}\n", at % 7, if at == 7_777 { "3.2" } else { "" });
+    let text = format!("CML,Date,WT (mm),T-min (mm),Zorvak\n{}", (0..9_000).map(row).collect::<String>());
+    assert_eq!(question(&text).values, ["3.2"]);
+}
+
+#[test]
+fn a_few_readings_of_the_worst_spots_do_not_hide_the_rest() {
+    let text = "Plate,Date,Nominal (mm),Zorvak,Min reading (mm)\nP1,2020-03-20,6.4,6.3,\nP2,2020-03-20,6.4,2.0,\n\
+                P3,2020-03-20,6.4,6.1,\nP4,2020-03-20,6.4,6.2,2.2";
+    assert_eq!(question(text).header.as_deref(), Some("Zorvak"));
+    assert_eq!(
+        margins(&mapped(&[("a.csv", text)], &["thickness=+D"]).unwrap()),
+        "P1 6.3/-; P2 2/-; P3 6.1/-; P4 2.2/-"
+    );
+}
+
+#[test]
+fn a_summary_counts_only_where_it_is_thinner_than_its_row() {
+    let row = |at: u32| {
+        format!(
+            "{at},2020-03-20,9.{},9.{},{}\n",
+            at % 5 + 4,
+            at % 3,
+            if at == 9 { 4.4 } else { 9.0 + f64::from(at % 3) / 10.0 }
+        )
+    };
+    let all = one(&format!("CML,Date,Top (mm),Bottom (mm),Lowest (mm)\n{}", (0..12).map(row).collect::<String>()));
+    assert_eq!(all.readings.len(), 2 * 12 + 1);
+    assert!(margins(&all).contains("9 4.4/-") && warns(&all, "summary-thinner"));
+}
+
+#[test]
+fn each_survey_keeps_its_own_date() {
+    let text = "CML,Orig Thk (mm),Orig Date,Prev Thk (mm),Prev Date,Last Thk (mm),Last Date\n\
+                1,9.5,2008-06-15,9.0,2019-04-18,8.2,2024-04-22";
+    assert_eq!(listed(&one(text)), "/1 2008-06-15 9.5; /1 2019-04-18 9; /1 2024-04-22 8.2");
+    let parts = "CML,Year,Month,WT mm\n1,2020,3,9.4\n1,2020,Nov,9.1";
+    assert_eq!(listed(&one(parts)), "/1 2020-03-01 9.4; /1 2020-11-01 9.1");
+    assert_eq!(listed(&one("CML,SS2 Jun-2019 (mm),out/2023 (mm)\n1,9.4,9.1")), "/1 2019-06-01 9.4; /1 2023-10-01 9.1");
+    assert!(
+        refusal("CML,2015-03-20 (mm),2020-03-20 (mm),Zorvak\n1,9.4,9.0,8.3\n2,9.3,8.8,8.0").contains("+D @ YYYY-MM-DD")
+    );
+    assert!(warns(&one("CML,2015-03-20 (mm),2020-03-20 (mm)\n1,8.4,9.0\n2,8.3,9.1"), "walls-grow"));
+}
+
+#[test]
+fn a_mistyped_year_is_stopped_or_said() {
+    let with_last = |date: &str| {
+        let row = |(at, last): (u32, &str)| format!("{at},2014-05-20,9\n{at},2019-06-17,8.6\n{at},{last},8.2\n");
+        format!("CML,Date,WT mm\n{}", [(1, date), (2, "2024-04-23"), (3, "2024-04-23")].map(row).concat())
+    };
+    assert!(refusal(&with_last("2042-04-23")).contains("C4: 2042-04-23 may be mistyped"));
+    assert!(
+        warns(&one(&with_last("2042-04-25")), "doubtful-year")
+            && warns(&one(&with_last("2025-04-23")), "doubtful-year")
+    );
+    assert!(one(&with_last("2025-01-14")).notices.is_empty());
+}
+
+#[test]
+fn a_tally_is_no_survey() {
+    let tally =
+        "Log dist (m),Event,WT (mm),Depth (%),Length (mm)\n310.5,Metal loss,9.5,72,140\n487.0,Metal loss,9.5,15,25";
+    assert!(refusal(tally).contains("in-line inspection"));
+    let pitted = one("CML,Date,WT (mm),Pit depth (mm)\n1,2020-03-20,9.4,3.5\n2,2020-03-20,9.1,");
+    assert!(warns(&pitted, "depths-not-used"));
+}
+
+#[test]
+fn a_unit_is_not_taken_from_a_position_and_absurd_walls_are_asked_about() {
+    let elevations = one("Thickness (mm)\nDate:,2020-03-20\nTube,El. 18.5 m,El. 21.0 m\n1,6.1,3.9\n2,6.0,5.8");
+    assert_eq!(
+        margins(&elevations),
+        "1 / El. 18.5 m 6.1/-; 1 / El. 21.0 m 3.9/-; 2 / El. 18.5 m 6/-; 2 / El. 21.0 m 5.8/-"
+    );
+    let bend =
+        one("Readings in thousandths of an inch\nReplace at:,0.15\nTML,Date,Top,In,Out\n1,2020-03-20,300,200,310");
+    assert_eq!(margins(&bend), "1 5.08/3.81");
+    assert!(refusal("CML,Date,WT (in)\n1,2020-03-20,229").contains("--map unit=mils"));
+}
+
+#[test]
+fn mappings_take_ranges_lists_and_one_sheet() {
+    let grid = [("grid.csv", ",0,2.5,5\n0,7.1,7.0,6.4\n2.5,7.2,7.1,7.0")];
+    assert_eq!(margins(&mapped(&grid, &["location=A", "thickness=B:D", "unit=mm"]).unwrap()), "0 6.4/-; 2.5 7/-");
+    assert_eq!(margins(&mapped(&grid, &["location=A", "thickness=[B, C]", "unit=mm"]).unwrap()), "0 7/-; 2.5 7.1/-");
+    let bare = [("bare.csv", "A,2015-03-20,9.4\nA,2020-03-20,9.0")];
+    assert_eq!(mapped(&bare, &["location=A", "date=B", "thickness=C"]).unwrap().readings.len(), 2);
+    let limited = [("a.csv", "CML,Date,WT mm,T-min mm\n1,2020-03-20,9.4,5")];
+    assert_eq!(margins(&mapped(&limited, &["minimum=[]"]).unwrap()), "1 9.4/-");
+
+    let mut book =
+        crate::workbook(&[("Old", "CML|Date|WT mm\n1|2015-03-20|9.4"), ("UT", "CML|Date|WT mm\n2|2020-03-20|8.1")]);
+    book.worksheet_from_name("UT").unwrap().set_hidden(true);
+    let mut options = Options::default();
+    options.mappings = remlife_ingest::Mapping::all_from_pairs(&["UT:only=true".into()], &[]).unwrap();
+    assert_eq!(margins(&crate::read_book(&mut book, &options).unwrap()), "2 8.1/-");
+}
+
+#[test]
+fn a_pit_that_goes_under_the_minimum_is_asked_about() {
+    let pitted =
+        [("a.csv", "CML,Date,T-min (mm),WT (mm),Pit depth (mm)\n1,2020-03-20,3.6,8.0,4.9\n2,2020-03-20,3.6,8.1,0")];
+    assert!(mapped(&pitted, &[]).unwrap_err().mend.contains("--map depth=E"));
+    assert_eq!(margins(&mapped(&pitted, &["depth=E"]).unwrap()), "1 3.1/3.6; 2 8.1/3.6");
+}
+
+#[test]
+fn a_thin_reading_is_not_lost_for_want_of_a_date_or_a_minimum() {
+    let with_row = |row: &str| format!("Line,TP,Date,T-min mm,Top,Btm\nL,1,2020-03-20,6.1,9.3,9.2\n{row}");
+    assert_eq!(margins(&one(&with_row(",,,,,5.7"))), "L:1 5.7/6.1");
+    assert_eq!(margins(&one(&with_row("-do-,2,-do-,-do-,9.1,5.7"))), "L:1 9.2/6.1; L:2 5.7/6.1");
+    assert_eq!(margins(&one(&with_row("L,by the weld,2020-03-20,,,5.7"))), "L:1 9.2/6.1; L:by the weld 5.7/6.1");
+    assert!(refusal(&with_row("L,1,soon,6.1,9.1,5.7")).contains("5.7 mm at L / 1 has no date"));
+}
+
+#[test]
+fn a_dated_sheet_with_unknown_headers_is_asked_about_and_not_skipped() {
+    let mut book = crate::workbook(&[("2015", "CML|WT mm\n1|9.4\n2|9.1"), ("2020", "Zorvak|Quilbe\n1|8.4\n2|5.2")]);
+    let error = crate::read_book(&mut book, &Options::default()).unwrap_err();
+    assert_eq!(error.question.unwrap().header.as_deref(), Some("Quilbe"));
+}

@@ -1,0 +1,185 @@
+//! The forms of the trades, and their languages.
+
+use crate::{listed, margins, one, sheets, warns};
+use remlife_ingest::{File, Options, read};
+
+#[test]
+fn a_hull_form_has_its_sections_side_by_side() {
+    let form = "TM2\nDate:|2020-03-20\n\
+                STRAKE POSITION|Frame 54|||||Frame 80\n\
+                |No. or letter|Org. thk. mm|Max. alwb. dim. mm|Gauged P|Gauged S|No. or letter|Org. thk. mm|Max. alwb. dim. mm|Gauged P|Gauged S\n\
+                Stringer|D1|15|3|14.1|14.2|D1|12|2.5|11.2|9.9\n\
+                Sheer|K1|16|3|15.0|15.3|K1|14|2.5|13.1|13.4\n\
+                TOPSIDE TOTAL||31||29.1|29.5||26||24.3|23.3";
+    let all = sheets(&[("TM2", form)]);
+    let expected =
+        "Frame 54 / Sheer 15/13; Frame 54 / Stringer 14.1/12; Frame 80 / Sheer 13.1/11.5; Frame 80 / Stringer 9.9/9.5";
+    assert_eq!(margins(&all), expected);
+    // 2.1 mm is gone, of the 2.5 allowed.
+    let substantial: Vec<f64> = all.readings.iter().filter(|r| r.substantial).map(|r| r.thickness).collect();
+    assert_eq!(substantial, [9.9]);
+}
+
+#[test]
+fn under_the_common_rules_the_last_half_millimetre_is_substantial() {
+    let flagged = |title: &str| {
+        let all =
+            one(&format!("{title}\nDate:,2020-03-20\nPlate,Renewal thickness mm,Gauged mm\nA,14.5,14.9\nB,14.5,15.1"));
+        all.readings.iter().map(|reading| reading.substantial).collect::<Vec<_>>()
+    };
+    assert_eq!((flagged("TM1-BC(CSR)"), flagged("TM1-G")), (vec![true, false], vec![false, false]));
+}
+
+#[test]
+fn sections_and_titles_tell_like_names_apart_and_a_retest_does_not() {
+    let header = "Member|Item|Date|Gauged mm";
+    let rows = |walls: [f64; 2]| format!("Web|1|2020-03-20|{}\nWeb|2|2020-03-20|{}", walls[0], walls[1]);
+    let in_sections =
+        format!("{header}\nHold 1\n{}\nHold 2\n{}", rows([9.1, 9.2]), rows([7.0, 7.1])).replace("Member", "Line");
+    assert_eq!(sheets(&[("TM5", &in_sections)]).locations().count(), 4);
+    let titled = format!(
+        "Tank description:|Fore peak\n{header}\n{}\n\nTank description:|Aft peak\n{header}\n{}",
+        rows([9.1, 9.2]),
+        rows([7.0, 7.1])
+    );
+    assert_eq!(
+        margins(&sheets(&[("TM4", &titled)])),
+        "Web / Aft peak:1 7/-; Web / Aft peak:2 7.1/-; Web / Fore peak:1 9.1/-; Web / Fore peak:2 9.2/-"
+    );
+    let retested = format!("{header}\n{}\nRe-check after cleaning\n{}", rows([9.1, 9.2]), rows([7.0, 7.1]));
+    assert_eq!(margins(&sheets(&[("UT", &retested)])), "Web:1 7/-; Web:2 7.1/-");
+}
+
+#[test]
+fn sheets_named_for_their_surveys_are_one_history() {
+    let survey = |date: &str, loss: f64| {
+        format!(
+            "Date:|{date}\nPlate|Gauged mm\n{}",
+            ["A", "B", "C", "D"].map(|name| format!("{name}|{}\n", 12.0 - loss)).concat()
+        )
+    };
+    let all = sheets(&[("SS2", &survey("2015-03-20", 0.5)), ("SS3", &survey("2020-03-20", 1.0))]);
+    assert_eq!(margins(&all), "A 11/-; B 11/-; C 11/-; D 11/-");
+}
+
+#[test]
+fn each_outage_is_a_block_with_its_own_date() {
+    let block =
+        |name: &str, date: &str, wall: f64| format!("Outage: {name},,Date:,{date}\nRow,A,B,C\n1,{wall},12.0,11.9\n\n");
+    let text = format!(
+        "UT grid (mm)\nTnom:,12.7,Tcrit:,8\n\n{}{}",
+        block("R18", "2014-05-20", 11.8),
+        block("R21", "2019-06-17", 10.4)
+    );
+    let all = one(&text);
+    assert_eq!((margins(&all), all.readings[0].date), ("1 10.4/8".into(), "2014-05-20".parse().ok()));
+}
+
+#[test]
+fn places_across_the_top_take_their_limits_from_rows() {
+    let expected = "R1 8/5.2; R2 5.5/5.9";
+    let rows = "2015-03-16,8.6,8.5\n2020-03-16,8.3,7.0\n2024-03-16,8.0,5.5";
+    assert_eq!(
+        margins(&one(&format!("Thickness (mm)\nTube no.,R1,R2\nAs-built,8.6,8.6\nScrap thk,5.2,5.9\n{rows}"))),
+        expected
+    );
+    assert_eq!(margins(&one(&format!("Thickness (mm)\nDate,R1,R2\n{rows}\nT-min,5.2,5.9"))), expected);
+}
+
+#[test]
+fn limits_are_read_from_titles_bands_and_notes() {
+    let table = "CML,Date,WT mm,Nominal mm\n1,2020-03-20,9.4,10";
+    for around in [
+        format!("Minimum thickness: 8\n{table}"),
+        format!("Replace below 8 mm\n{table}"),
+        format!("Corrosion allowance,: 2 mm\n{table}"),
+        format!("{table}\n\nNote: the maximum allowable wastage is 20% of the original"),
+        format!("Minimum allowed,shell 7 mm,head 8 mm\n{table}"),
+    ] {
+        assert_eq!(margins(&one(&around)), "1 9.4/8", "{around}");
+    }
+    let bands = "CML,Date,WT mm\nLine P-1  T-min 2.8 mm\n1,2020-03-20,5.1\nLine P-2\n1,2020-03-20,4.0";
+    assert_eq!(margins(&one(bands)), "P-1:1 5.1/2.8; P-2:1 4/-");
+}
+
+#[test]
+fn a_column_may_say_what_each_value_is() {
+    let text = "TML,Date,Param,Value,UOM\n1,2015-03-20,Minimum thickness,0.25,in\n1,2015-03-20,Measured thickness,0.5,in\n\
+                1,2015-03-20,Surface temp,140,degF";
+    let all = one(text);
+    assert_eq!((margins(&all), all.readings.len()), ("1 12.7/6.35".into(), 1));
+}
+
+#[test]
+fn a_sensor_is_read_by_its_compensated_thickness() {
+    let text = "Sensor,Timestamp,Thickness (mm),Temp. compensated thickness (mm)\nS1,2022-01-01T03:00Z,9.2,9.0\nS1,2023-01-01T03:00Z,9.1,";
+    assert_eq!(listed(&one(text)), "/S1 2022-01-01 9; /S1 2023-01-01 9.1");
+}
+
+#[test]
+fn a_printout_keeps_its_columns_where_cells_are_blank() {
+    let text = "POINT  RETIRE  DATE        THICK\n-----  ------  ----------  -----\n001    0.250   2015-03-20  0.500\n               2020-03-20  0.375";
+    assert_eq!(margins(&one(text)), "001 9.525/6.35");
+}
+
+#[test]
+fn headers_are_read_in_their_languages_and_code_pages() {
+    use encoding_rs::{GBK, UTF_8, WINDOWS_1252};
+    let with_row = |headers: &str| format!("{headers}\nL-1;P1;20.03.2015;9,5;8,8;5,5\nL-1;P1;20.03.2020;9,5;8,1;5,5\n");
+    let mut files: Vec<Vec<u8>> = [
+        ("Línea;Punto;Fecha;Espesor nominal (mm);Espesor medido (mm);Espesor de retiro (mm)", WINDOWS_1252),
+        (
+            "Linha;Ponto;Data;Espessura nominal (mm);Espessura medida (mm);Espessura mínima admissível (mm)",
+            WINDOWS_1252,
+        ),
+        (
+            "Ligne;Repère;Date;Épaisseur nominale (mm);Épaisseur mesurée (mm);Épaisseur minimale requise (mm)",
+            WINDOWS_1252,
+        ),
+        ("Leitung;Messstelle;Prüfdatum;Nennwanddicke [mm];Istwanddicke [mm];Mindestwanddicke [mm]", WINDOWS_1252),
+        ("Jalur;Titik;Tanggal;Tebal nominal (mm);Tebal aktual (mm);Tebal minimum yang diizinkan (mm)", UTF_8),
+        ("管线号;测点编号;检测日期;公称壁厚(mm);实测壁厚(mm);最小允许壁厚(mm)", GBK),
+        ("LINENO;CMLNO;INSPECTIONDATE;NOMINALWALLTHICKNESSMM;MEASUREDTHICKNESSMM;MINALLOWTHICKNESSMM", UTF_8),
+    ]
+    .map(|(headers, encoding)| encoding.encode(&with_row(headers)).0.into_owned())
+    .into();
+    // In code page 850, è is 0x8a and é is 0x82.
+    let dos = with_row("Ligne;Rep~re;Date;Ep. th^orique (mm);Ep. mesur^e (mm);Ep. mini requise (mm)");
+    files.push(
+        dos.bytes()
+            .map(|byte| match byte {
+                b'~' => 0x8a,
+                b'^' => 0x82,
+                other => other,
+            })
+            .collect(),
+    );
+    for bytes in files {
+        let all = read(&[File { name: "a.csv", bytes: &bytes }], &Options::default()).unwrap();
+        let found = (margins(&all), all.readings[0].nominal(), warns(&all, "column-assumed"));
+        assert_eq!(found, ("L-1:P1 8.1/5.5".into(), Some(9.5), false), "{}", all.sheets[0].in_a_line());
+    }
+}
+
+#[test]
+fn a_nominal_and_a_minimum_may_share_a_cell_and_a_size_gives_the_nominal() {
+    let pair = one("Точка;Толщина, мм ном./отбр.;Sф, мм 14.06.2018\n1;8,0/4,5;7,7");
+    assert_eq!((margins(&pair), pair.readings[0].nominal()), ("1 7.7/4.5".into(), Some(8.0)));
+    assert_eq!(margins(&one("Tube 60x6; allowable wastage 25%\nTube,Date,WT mm\n1,2020-03-20,5.7")), "1 5.7/4.5");
+}
+
+#[test]
+fn tables_may_be_dated_where_they_are_signed() {
+    let block = |wall: f64, date: &str| format!("CML,WT mm\n1,{wall}\nSigned:,the surveyor,Date:,{date}\n\n");
+    assert_eq!(
+        listed(&one(&(block(9.4, "2015-03-20") + &block(9.0, "2020-03-20")))),
+        "/1 2015-03-20 9.4; /1 2020-03-20 9"
+    );
+}
+
+#[test]
+fn a_historian_names_the_sensor_and_the_quantity_in_one_tag() {
+    let text = "Tag,Timestamp,Value,Units\nWT1.WallThk,2020-03-20,9.1,mm\nWT1.SkinTemp,2020-03-20,140,degC\nWT1.RetireThk,2020-03-20,5,mm\n\
+                WT2.WallThk,2020-03-20,7.1,mm";
+    assert_eq!(margins(&one(text)), "WT1 9.1/5; WT2 7.1/-");
+}

@@ -1,0 +1,66 @@
+//! Registers of design data, and sheets that are no surveys.
+
+use crate::{margins, read_book, read_with, sheets, warns, workbook};
+use remlife_ingest::Options;
+
+const SURVEY: &str = "Line|CML|Date|WT mm\nP-1|1|2020-03-20|8.9\nP-1|2|2020-03-20|7.6\nP-2|1|2020-03-20|6.1";
+
+#[test]
+fn a_register_is_joined_by_place() {
+    for (register, expected) in [
+        ("Line|CML|T-min mm\nP-2|1|4\nP-1|CML 2|5.5\nP-1|01|5", "P-1:1 8.9/5; P-1:2 7.6/5.5; P-2:1 6.1/4"),
+        ("Line|Nominal mm|Minimum thickness mm\nP-1|9.5|5\nP-2|7|4", "P-1:1 8.9/5; P-1:2 7.6/5; P-2:1 6.1/4"),
+        ("Line|Nominal mm|Corrosion allowance mm\nP-1-A1A|9.5|3\nP-9|7|3", "P-1:1 8.9/6.5; P-1:2 7.6/6.5; P-2:1 6.1/-"),
+    ] {
+        assert_eq!(margins(&sheets(&[("Limits", register), ("UT", SURVEY)])), expected, "{register}");
+        let [register, survey] = [register, SURVEY].map(|text| text.replace('|', ","));
+        let in_files = read_with(&[("b.csv", &survey), ("a.csv", &register)], &Options::default()).unwrap();
+        assert_eq!(margins(&in_files), expected, "{register}");
+        let on_one_sheet = read_with(&[("a.csv", &format!("{survey}\n\n{register}"))], &Options::default()).unwrap();
+        assert_eq!(margins(&on_one_sheet), expected, "{register}");
+    }
+}
+
+#[test]
+fn the_greater_of_two_minimums_counts_and_a_register_of_other_places_is_said() {
+    let survey = "CML|Date|WT mm|T-min mm\n1|2020-03-20|8.9|5\n2|2020-03-20|8.1|5";
+    let all = sheets(&[("UT", survey), ("List", "CML|T-min mm\n1|6\n2|4")]);
+    assert_eq!((margins(&all), warns(&all, "minimums-differ")), ("1 8.9/6; 2 8.1/5".into(), true));
+    assert!(warns(&sheets(&[("UT", survey), ("List", "CML|T-min mm\n8|6\n9|4")]), "register-unused"));
+}
+
+#[test]
+fn a_side_sheet_is_skipped_and_named_unless_it_has_a_thinner_wall() {
+    for side in [
+        "Item|Wall (mm)\nA|3.9\nA|5.5\nB|6",
+        "Line|CML|Thickness mm\nP-1|1|8.9\nP-1|2|7.6",
+        "Name|Hours\nweld|3.5\npaint|7.25",
+    ] {
+        let all = sheets(&[("UT", SURVEY), ("Other", side)]);
+        assert_eq!(margins(&all), "P-1:1 8.9/-; P-1:2 7.6/-; P-2:1 6.1/-", "{side}");
+        assert!(
+            all.notices.iter().any(|notice| notice.code == "sheet-skipped" && notice.source.contains("Other")),
+            "{side}"
+        );
+    }
+    let mut book = workbook(&[("UT", SURVEY), ("Other", "Line|CML|Thickness mm\nP-1|1|4.2")]);
+    let question = read_book(&mut book, &Options::default()).unwrap_err().question.unwrap();
+    let dated = question.choices[0].dated("2021-05-20".parse().unwrap());
+    assert_eq!(dated.flag, "--map \"book.xlsx[Other]:date=2021-05-20\"");
+    let mut options = Options::default();
+    options.mappings.push(dated.mapping);
+    assert!(margins(&read_book(&mut book, &options).unwrap()).starts_with("P-1:1 4.2/-"));
+}
+
+#[test]
+fn a_register_beside_the_survey_is_joined_by_name_and_not_by_row() {
+    let text = "Course|Station|2020-03-20 (mm)||Course|Height (m)|T-min (mm)\n1|N|13.3||1|2.4|10.8\n|W|10.5||2|2.4|8.6\n2|N|11.0";
+    assert_eq!(margins(&sheets(&[("Shell", text)])), "1:N 13.3/10.8; 1:W 10.5/10.8; 2:N 11/8.6");
+}
+
+#[test]
+fn a_register_of_sizes_is_joined_by_the_columns_that_both_have() {
+    let survey = "CML|Size|Sch|Date|WT mm\n1|6|40|2020-03-20|6.9\n2|6|80|2020-03-20|9.9\n3|8|40|2020-03-20|7.9";
+    let all = sheets(&[("UT", survey), ("Class", "Size|Sch|T-min mm\n6|40|3\n6|80|4.4")]);
+    assert_eq!(margins(&all), "1 6.9/3; 2 9.9/4.4; 3 7.9/-");
+}
