@@ -43,7 +43,8 @@ pub fn key(name: &str, is_location: bool) -> String {
     // Cyrillic letters that look like Latin ones are typed for each other.
     let latin =
         |c: char| "авекмнорстх".chars().zip("abekmhopctx".chars()).find(|pair| pair.0 == c).map_or(c, |pair| pair.1);
-    kept.join(" ").chars().map(latin).collect()
+    let joined = kept.join(" ");
+    if joined.is_ascii() { joined } else { joined.chars().map(latin).collect() }
 }
 
 /// Orders names as people do, with 2 before 10.

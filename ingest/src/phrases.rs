@@ -1,6 +1,6 @@
 //! What a cell says in words: that the wall is holed, that a row is void, or that it sums up the table.
 
-use crate::cells::{Content, Value};
+use crate::cells::Value;
 use crate::vocabulary::VOCABULARY;
 use crate::words::{header_words, words};
 
@@ -60,27 +60,4 @@ pub fn names_a_section(value: &Value) -> bool {
     let text = value.text();
     let has_day = crate::dates::find(&text).is_some_and(|(_, range)| range.len() > 4);
     !value.measure.is_quantity() && !has_day && !says_retest(&text)
-}
-
-pub fn is_ditto(value: &Value) -> bool {
-    let marks = [
-        "\"",
-        "''",
-        "”",
-        "〃",
-        "-\"-",
-        "-//-",
-        "-«-",
-        "-do-",
-        "do",
-        "do.",
-        "ditto",
-        "idem",
-        "same",
-        "as above",
-        "sda",
-        "同上",
-        "то же",
-    ];
-    matches!(&value.content, Content::Text(text) if text.len() <= 9 && marks.iter().any(|mark| mark.eq_ignore_ascii_case(text)))
 }

@@ -4,7 +4,7 @@ use crate::account::SheetAccount;
 use crate::calendar::Calendar;
 use crate::cells::{self, File, Sheet};
 use crate::context::Context;
-use crate::layout::{Given, NamePart, Refusal, SAME_LENGTH, Standing};
+use crate::layout::{Given, Hindsight, NamePart, Refusal, SAME_LENGTH, Standing};
 use crate::numbers::INCH;
 use crate::readings::{Readings, Status};
 use crate::tables::{Findings, SheetReader};
@@ -30,11 +30,15 @@ pub struct Options {
 ///
 /// Where a guess could lengthen a life, the error has a [`Question`](crate::Question).
 pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
-    let mut job = Job::read(files, options, &[])?;
+    let none = Hindsight::default();
+    let mut job = Job::read(files, options, &none)?;
     let is_unused = |part: &NamePart| job.findings.unused_headers.iter().any(|header| part.is_headed(header));
-    let name_parts: Vec<NamePart> = job.findings.name_parts.iter().filter(|part| is_unused(part)).cloned().collect();
-    if !name_parts.is_empty() {
-        job = Job::read(files, options, &name_parts)?;
+    let hindsight = Hindsight {
+        name_parts: job.findings.name_parts.iter().filter(|part| is_unused(part)).cloned().collect(),
+        needs_traits: job.all.register.iter().any(|entry| !entry.traits.is_empty()),
+    };
+    if !hindsight.name_parts.is_empty() || hindsight.needs_traits {
+        job = Job::read(files, options, &hindsight)?;
     }
     let Job { mut all, findings, .. } = job;
     side_sheets::settle(&mut all, &findings.tables)?;
@@ -53,17 +57,17 @@ pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
 /// One pass over the files.
 struct Job<'a> {
     options: &'a Options,
-    name_parts: &'a [NamePart],
+    hindsight: &'a Hindsight,
     has_one_file: bool,
     all: Readings,
     findings: Findings,
 }
 
 impl<'a> Job<'a> {
-    fn read(files: &[File], options: &'a Options, name_parts: &'a [NamePart]) -> Result<Self, Error> {
+    fn read(files: &[File], options: &'a Options, hindsight: &'a Hindsight) -> Result<Self, Error> {
         let mut job = Self {
             options,
-            name_parts,
+            hindsight,
             has_one_file: files.len() == 1,
             all: Readings::default(),
             findings: Findings::default(),
@@ -113,7 +117,7 @@ impl<'a> Job<'a> {
                 order,
                 is_alone,
                 is_only_table: is_alone,
-                name_parts: self.name_parts,
+                hindsight: self.hindsight,
             };
             refusals.extend(self.read_sheet(sheet, given, is_left_out(mapping), &mut calendar, &mut page)?);
         }

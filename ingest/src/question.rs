@@ -83,9 +83,9 @@ impl Asking {
         Self { question, place: crate::cells::sheet_place(file, sheet), scope, name: String::new(), by_header: false }
     }
 
-    /// `header_names_it` says that no other column has this header, and that a mapping can hold it.
-    pub fn about_column(mut self, (row, column): (u32, u32), header: &str, header_names_it: bool) -> Self {
-        self.by_header = header_names_it && !self.scope.is_empty();
+    /// `by_header` says that the answers are to name it by its header, for every table that has that.
+    pub fn about_column(mut self, (row, column): (u32, u32), header: &str, by_header: bool) -> Self {
+        self.by_header = by_header;
         self.name = if self.by_header { header.into() } else { column_letters(column) };
         self.place = format!("{} {}", self.place, address(row, column));
         self.question.column = Some(column_letters(column));
@@ -120,6 +120,15 @@ impl Asking {
     pub fn as_survey(self, meaning: &str, dates: Option<u32>) -> Self {
         let value = format!("+{} @ {}", self.name, dates.map_or(SOME_DATE.into(), column_letters));
         self.of_column(meaning, "thickness", &value)
+    }
+
+    /// The answer that the column holds the only readings. It would undo the detection of every other table.
+    pub fn as_only_readings(self) -> Self {
+        if self.by_header {
+            self
+        } else {
+            self.as_only("they are the true readings, and the other columns are not", "thickness")
+        }
     }
 
     pub fn or_ignored(self) -> Self {

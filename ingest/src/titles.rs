@@ -62,7 +62,9 @@ fn rivals(all: &Readings, tables: &[TableRecord]) -> Vec<(usize, usize)> {
     // How many spots each pair shares, and at how many it differs.
     let mut counts: HashMap<(usize, usize), (usize, usize)> = HashMap::default();
     let file = |table: usize| &all.sheets[tables[table].sheet as usize].file;
-    for reading in all.readings.iter().filter(|reading| reading.status.is_used()) {
+    // The first reading of each run of one place stands for the rest.
+    let runs = all.readings.chunk_by(|a, b| a.same_location(b) && a.sheet == b.sheet && b.row <= a.row + 1);
+    for reading in runs.map(|run| &run[0]).filter(|reading| reading.status.is_used()) {
         let table = table_of(tables, reading);
         let spot = (reading.component, reading.location, reading.point, reading.time().to_bits());
         let first = first_seen.entry(spot).or_insert((table, reading.thickness));

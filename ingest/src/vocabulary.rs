@@ -115,6 +115,7 @@ pub struct Vocabulary {
     pub replaced: Words,
     pub holed: Words,
     pub retest: Words,
+    pub other_dates: Words,
     pub void: Words,
     pub valid: Words,
     pub yes: Words,

@@ -13,6 +13,8 @@ pub const UNCALCULATED: &str = "=…";
 pub struct Builder {
     pub sheet: Sheet,
     cells: Vec<Cell>,
+    /// The last text in each of the first columns.
+    above: [Option<u32>; 32],
     texts: HashMap<Box<str>, u32>,
     /// By their bits, and whether they are dates.
     numbers: HashMap<(u64, bool), u32>,
@@ -24,14 +26,26 @@ impl Builder {
         sheet.file = file.into();
         sheet.name = name.map(Into::into);
         sheet.format = format.into();
-        Self { sheet, cells: Vec::new(), texts: HashMap::default(), numbers: HashMap::default() }
+        Self { sheet, cells: Vec::new(), above: [None; 32], texts: HashMap::default(), numbers: HashMap::default() }
     }
 
     pub fn text(&mut self, row: u32, column: u32, text: &str) -> Result<(), Error> {
-        let text =
-            text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\0' | '\u{1a}'));
+        let is_trimmed = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+        let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\0' | '\u{1a}');
+        let text = if is_trimmed(text.as_bytes().first()) && is_trimmed(text.as_bytes().last()) {
+            text
+        } else {
+            text.trim_matches(is_padding)
+        };
         if text.is_empty() {
             return Ok(());
+        }
+        // Most cells repeat the one above, and comparing is quicker than looking up.
+        let above = self.above.get(column as usize).copied().flatten();
+        if let Some(value) =
+            above.filter(|&id| matches!(&self.sheet.value(id).content, Content::Text(own) if **own == *text))
+        {
+            return self.push(Cell { row, column, value });
         }
         let value = self.texts.get(text).copied().unwrap_or_else(|| {
             self.texts.insert(text.into(), self.sheet.values.len() as u32);
@@ -41,6 +55,7 @@ impl Builder {
             let measure = Measure::of(&text);
             add(&mut self.sheet.values, Content::Text(text), measure)
         });
+        self.above.get_mut(column as usize).into_iter().for_each(|above| *above = Some(value));
         self.push(Cell { row, column, value })
     }
 

@@ -9,6 +9,26 @@ use chrono::NaiveDate;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+const DITTOS: [&str; 17] = [
+    "\"",
+    "''",
+    "”",
+    "〃",
+    "-\"-",
+    "-//-",
+    "-«-",
+    "-do-",
+    "do",
+    "do.",
+    "ditto",
+    "idem",
+    "same",
+    "as above",
+    "sda",
+    "同上",
+    "то же",
+];
+
 #[derive(Debug)]
 pub enum Content {
     Number(f64),
@@ -21,13 +41,17 @@ pub enum Content {
 pub struct Value {
     pub content: Content,
     pub measure: Measure,
+    /// It says "the same as above".
+    pub is_ditto: bool,
     label: OnceLock<Box<Label>>,
     date: OnceLock<Option<Written>>,
 }
 
 impl Value {
     pub(super) fn new(content: Content, measure: Measure) -> Self {
-        Self { content, measure, label: OnceLock::new(), date: OnceLock::new() }
+        let is_ditto =
+            matches!(&content, Content::Text(text) if DITTOS.iter().any(|mark| mark.eq_ignore_ascii_case(text)));
+        Self { content, measure, is_ditto, label: OnceLock::new(), date: OnceLock::new() }
     }
 
     pub fn text(&self) -> Cow<'_, str> {

@@ -24,7 +24,11 @@ pub fn read(file: &str, text: &str, encoding: &str) -> Result<Sheet, Error> {
     let mut ruler: Vec<Field> = Vec::new();
     for (line, row) in text.lines().zip(0..) {
         let fields = fields(line, gap);
-        let aligned = (is_aligned && fields.len() < ruler.len()).then(|| columns_under(&ruler, &fields)).flatten();
+        // A line of words alone is the header of another table.
+        let has_number = line.contains(|c: char| c.is_ascii_digit());
+        let aligned = (is_aligned && (has_number || fields.len() < 3) && fields.len() < ruler.len())
+            .then(|| columns_under(&ruler, &fields))
+            .flatten();
         for (at, field) in fields.iter().enumerate().filter(|(_, field)| !is_ruling(field.text)) {
             let column = aligned.as_ref().map_or(at, |columns| columns[at]);
             builder.text(row, column as u32, field.text)?;
@@ -60,5 +64,7 @@ fn columns_under(ruler: &[Field], fields: &[Field]) -> Option<Vec<usize>> {
 
 /// A line that a printed list draws between its rows.
 pub fn is_ruling(text: &str) -> bool {
-    text.len() > 5 && text.trim().bytes().all(|byte| b"-=_+".contains(&byte))
+    text.len() > 5
+        && !text.as_bytes()[1].is_ascii_alphanumeric()
+        && text.trim().bytes().all(|byte| b"-=_+".contains(&byte))
 }

@@ -11,7 +11,7 @@ use crate::Notice;
 use crate::cells::{Row, Sheet};
 use crate::design::Design;
 use crate::header::is_title;
-use crate::vocabulary::VOCABULARY;
+use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
 use found_date::Source;
 use remlife_units::Unit;
@@ -29,6 +29,8 @@ pub struct Context {
     /// Under a bare "minimum", which may also announce the least of the readings.
     pub minimum_or_lowest: Option<Stated>,
     pub allowance: Option<Stated>,
+    /// What is stated for one part only, as in "shell 9.5 mm", by the key of that part's name.
+    pub of_parts: Vec<(String, Role, Stated)>,
     /// The wall of a size such as `60x6`, which is the nominal if it suits the readings.
     pub wall_of_size: Option<Stated>,
     pub unit: Option<Unit>,
@@ -47,7 +49,7 @@ pub struct Context {
 }
 
 pub fn states_design_data(text: &str) -> bool {
-    stated::in_line(text).iter().any(|(key, _)| key.is_some())
+    stated::in_line(text).iter().any(|statement| statement.key.is_some())
 }
 
 /// The name of a file without its folder and ending.
@@ -70,6 +72,7 @@ impl Context {
             context.minimum = notes.minimum;
             context.minimum_or_lowest = notes.minimum_or_lowest;
             context.allowance = notes.allowance;
+            context.of_parts = notes.of_parts;
             context.unexplained = notes.unexplained;
             context.doubts = notes.doubts;
         }
@@ -119,6 +122,7 @@ impl Context {
     }
 
     pub fn overlaid(mut self, new: Self) -> Self {
+        let states_design = new.nominal.is_some() || new.states_a_limit();
         let is_other_component = new.component.is_some() && new.component != self.component;
         if is_other_component && self.design_is_of_component {
             self.nominal = None;
@@ -141,6 +145,11 @@ impl Context {
             minimum: new.minimum.or(self.minimum),
             minimum_or_lowest: new.minimum_or_lowest.or(self.minimum_or_lowest),
             allowance: new.allowance.or(self.allowance),
+            of_parts: if new.of_parts.is_empty() && !states_design && !is_other_component {
+                self.of_parts
+            } else {
+                new.of_parts
+            },
             wall_of_size: new.wall_of_size.or(self.wall_of_size.filter(|_| !is_other_component)),
             unit: new.unit.or(self.unit),
             about_thickness: new.about_thickness || self.about_thickness,

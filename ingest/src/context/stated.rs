@@ -42,19 +42,30 @@ impl Stated {
     }
 }
 
+/// One number in a title.
+pub struct Statement {
+    pub key: Option<Label>,
+    /// The words between the key and the number, which may name the part that it is for.
+    pub part: Option<String>,
+    pub stated: Stated,
+}
+
 /// Each number in a line that a key announces as design data, with that key; and with none, each length or percentage
 /// that nothing explains.
 ///
 /// A key holds for the numbers after it until another comes, as in `Nominal | shell 14 mm | head 16 mm`.
-pub fn in_line(line: &str) -> Vec<(Option<Label>, Stated)> {
-    let mut found: Vec<(Option<Label>, Stated)> = Vec::new();
+pub fn in_line(line: &str) -> Vec<Statement> {
+    let mut found: Vec<Statement> = Vec::new();
     let mut open_key: Option<Label> = None;
     let mut from = 0;
-    for (range, measure) in quantities(line) {
+    for (range, Stated { measure, unit }) in quantities(line) {
         let before = &line[from..range.start];
         let has_unit = measure.unitless().is_none();
         let is_bare_whole = !has_unit && !line[range.clone()].contains(['.', ',']);
-        let key = match key_before(before) {
+        let found_key = key_before(before);
+        let attached = before.rsplit(SEPARATORS).next().unwrap_or_default().trim();
+        let part = matches!(found_key, Key::Qualifier | Key::Design { is_direct: false, .. }).then(|| attached.into());
+        let key = match found_key {
             Key::Design { label, is_direct } if is_direct || !is_bare_whole => Some(label),
             // "Sch 40" may stand between a key and its value.
             Key::Design { .. } => continue,
@@ -62,11 +73,16 @@ pub fn in_line(line: &str) -> Vec<(Option<Label>, Stated)> {
             Key::Qualifier | Key::Other => None,
         };
         from = range.end;
-        let stated = key.as_ref().map(|key| Stated { measure: as_percent(key, measure), unit: key.length_unit() });
+        let stated =
+            key.as_ref().map(|key| Stated { measure: as_percent(key, measure), unit: unit.or(key.length_unit()) });
         let is_explained =
             Label::of(before).role().is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
-        let stated = stated.or((has_unit && !is_explained).then_some(Stated { measure, unit: None }));
-        found.extend(stated.filter(|stated| stated.size() > 0.0).map(|stated| (key.clone(), stated)));
+        let stated = stated.or((has_unit && !is_explained).then_some(Stated { measure, unit }));
+        found.extend(stated.filter(|stated| stated.size() > 0.0).map(|stated| Statement {
+            key: key.clone(),
+            part,
+            stated,
+        }));
         open_key = key;
     }
     found
@@ -136,7 +152,7 @@ fn design_key(text: &str) -> Option<Label> {
 }
 
 /// The numbers of a line with their units, but for those in tags such as `P-101`, years, and clauses of codes.
-fn quantities(line: &str) -> Vec<(std::ops::Range<usize>, Measure)> {
+fn quantities(line: &str) -> Vec<(std::ops::Range<usize>, Stated)> {
     let is_numeral = |c: char| c.is_ascii_digit() || ".,/".contains(c);
     let mut found = Vec::new();
     let mut at = 0;
@@ -162,7 +178,8 @@ fn quantities(line: &str) -> Vec<(std::ops::Range<usize>, Measure)> {
             measure @ (Measure::Number(..1800.0) | Measure::Fraction { .. }) => measure,
             _ => continue,
         };
-        found.push((start..at, measure));
+        let unit = Unit::find(word.trim_end_matches('.')).filter(|_| matches!(measure, Measure::Length(_)));
+        found.push((start..at, Stated { measure, unit }));
     }
     found
 }
@@ -183,8 +200,10 @@ mod tests {
             ("T-min: | Diameter: | 150 mm", vec![]),
             ("Nominal size: 6 in; minimum measured: 4.2 mm", vec![]),
         ] {
-            let found: Vec<(Role, f64)> =
-                in_line(line).iter().filter_map(|(key, stated)| Some((key.as_ref()?.role()?, stated.size()))).collect();
+            let found: Vec<(Role, f64)> = in_line(line)
+                .iter()
+                .filter_map(|found| Some((found.key.as_ref()?.role()?, found.stated.size())))
+                .collect();
             assert_eq!(found, expected, "{line}");
         }
     }

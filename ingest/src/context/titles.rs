@@ -1,11 +1,13 @@
 //! Reads one row of titles: keys with their values, in one cell or in two, and free text.
 
 use super::found_date::{FoundDate, Source, date_in_name};
-use super::{Context, Stated, stated};
+use super::stated::{self, Statement};
+use super::{Context, Stated};
 use crate::Notice;
 use crate::cells::{Content, Row, Sheet, Value};
 use crate::dates::{self, Written};
 use crate::label::{Era, Label};
+use crate::names;
 use crate::numbers::{Measure, wall_of_size};
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
@@ -32,7 +34,13 @@ impl Context {
         self.about_thickness |= VOCABULARY.about_thickness.any_of(&said);
         self.is_under_csr |= said.iter().any(|word| word == "csr") && !said.iter().any(|word| word == "non");
         let place = sheet.place_of(row.index(), row.cells[0].column);
-        for (key, stated) in stated::in_line(&line) {
+        for Statement { key, part, stated } in stated::in_line(&line) {
+            let of_part = key
+                .as_ref()
+                .and_then(Label::role)
+                .zip(part)
+                .map(|(role, part)| (names::key(&part, false), role, stated));
+            self.of_parts.extend(of_part);
             match key {
                 Some(key) => self.state(&key, stated, &place),
                 None if self.unexplained.len() < MOST_UNEXPLAINED => self.unexplained.push((stated, place.clone())),
@@ -75,7 +83,7 @@ impl Context {
                     self.pair(
                         value.label(),
                         next.text().trim_start_matches([':', ' ']),
-                        next.date(sheet.epoch_1904),
+                        next.date(sheet.epoch_1904).or_else(|| dates::find(&next.text()).map(|found| found.0)),
                         &place,
                     );
                 }
@@ -102,9 +110,15 @@ impl Context {
                     _ => Source::SurveyKey,
                 }));
             }
+            // "Gauged: 16-21 Sep 2024".
+            (Some(Role::Thickness), Some(date)) if !matches!(date, Written::Period(_)) => {
+                self.offer_date(found(Source::FreeText))
+            }
             (Some(Role::InService), Some(_)) => self.in_service = found(Source::DateKey),
             (Some(Role::Component), _) if key.rank() > self.component.as_ref().map_or(1, |found| found.1) => {
-                self.component = Some((value.into(), key.rank()));
+                // Further keys may follow the name in the same cell.
+                let name = if value.contains(':') { value.split_whitespace().next().unwrap_or(value) } else { value };
+                self.component = Some((name.into(), key.rank()));
             }
             (Some(Role::Location), _) if key.rank() >= 2 => self.location = Some(value.into()),
             (Some(Role::Unit | Role::Thickness | Role::Remark | Role::Component), _) => {
@@ -143,8 +157,8 @@ impl Context {
         }
         if !are_alike || (old.size() / stated.size() - 1.0).abs() > 0.02 {
             let message = format!(
-                "more than one {name} is stated for this table, {} and {}. One of them, the more cautious if they can be compared, is \
-                 used for all its rows. To give each row its own, put them in a column",
+                "more than one {name} is stated for this table, {} and {}. A row that names its part, spelt as here, has that \
+                 part's. Every other row has one of them, the more cautious if they can be compared",
                 old.shown(),
                 stated.shown()
             );
@@ -154,7 +168,8 @@ impl Context {
 
     fn free_text(&mut self, value: &Value, place: &str) {
         let (label, text) = (value.label(), value.text());
-        let is_aside = label.role().is_some_and(|role| role.is_needless() || role == Role::InService)
+        let is_aside = VOCABULARY.other_dates.any_of(&words(&text))
+            || label.role() == Some(Role::InService)
             || label.era == Some(Era::Earlier);
         let date = if let Content::Date(date) = value.content {
             Some(Written::Day(date))

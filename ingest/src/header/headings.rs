@@ -102,8 +102,13 @@ fn combined(stack: &[Part]) -> Label {
     // "Date" above or beside a row of dates heads readings.
     let heads_readings = date.is_some() && labels().next().is_some_and(|own| own.role() != Some(Role::Date));
     let unit = labels().find_map(|label| label.unit);
+    let mut meaning = meaning(stack).filter(|meaning| !(heads_readings && meaning.role == Role::Date));
+    // Under one survey's date, a position says where that survey found its least, and names no place.
+    if let Some(own) = meaning.as_mut().filter(|own| own.role == Role::Point && date.is_some() && stack.len() > 1) {
+        own.role = Role::Record;
+    }
     Label {
-        meaning: meaning(stack).filter(|meaning| !(heads_readings && meaning.role == Role::Date)),
+        meaning,
         unit,
         date,
         age: labels().find_map(|label| label.age),

@@ -44,7 +44,12 @@ pub fn panels(headings: &[Heading]) -> Vec<Panel> {
         let title = title(&headings[anchor], anchors.iter().map(|&other| &headings[other]));
         Panel { headings: headings.iter().filter(is_own).cloned().collect(), foreign, title }
     };
-    spans.iter().zip(&anchors).map(panel).collect()
+    let mut panels: Vec<Panel> = spans.iter().zip(&anchors).map(panel).collect();
+    // Words over only some of them are a title of the whole table that happens to stand there.
+    if panels.iter().any(|panel| panel.title.is_none()) {
+        panels.iter_mut().for_each(|panel| panel.title = None);
+    }
+    panels
 }
 
 /// A table of design data that stands right of the survey, after a blank column or under the same header for its names.

@@ -54,6 +54,11 @@ pub fn holds_data(row: Row) -> bool {
 
 /// A line of text, or keys with their values, such as `Date: | 2019-06-17 | Nominal: | 9.5`.
 pub fn is_title(row: Row) -> bool {
+    // Only words announce a number. This settles most rows of readings without a look at what their words mean.
+    let before_numbers = row.iter().zip(row.iter().skip(1)).filter(|(_, next)| is_small(next.1));
+    if before_numbers.into_iter().any(|(before, _)| before.1.measure != Measure::Nothing && !ends_in_colon(before.1)) {
+        return false;
+    }
     let is_key = |value: &Value| {
         let announces = |role: Role| role.is_design_data() || matches!(role, Role::Date | Role::InService);
         let is_text = matches!(value.content, Content::Text(_)) && !value.measure.is_quantity();
@@ -157,14 +162,17 @@ fn has_key_and_value(row: Row) -> bool {
 /// Whether a row is a header, where no readings have come yet.
 pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
     let row = sheet.row(at);
+    if has_measurement(row) {
+        return is_grid(row) && !has_key_and_value(row);
+    }
     if row.cells.len() < 2
         || has_key_and_value(row)
         || row.iter().all(|(_, value)| holds_key(value) && !ends_in_colon(value))
     {
         return false;
     }
-    if is_grid(row) || has_measurement(row) {
-        return is_grid(row);
+    if is_grid(row) {
+        return true;
     }
     let signs = Signs::of(row);
     let has_small = row.iter().any(|(_, value)| is_small(value));
@@ -226,11 +234,17 @@ fn stands_over_numbers(sheet: &Sheet, at: usize) -> bool {
 
 /// A corner cell or none, then positions: names, or numbers in equal steps.
 fn is_grid(row: Row) -> bool {
+    // Numbers, or words, but not both.
+    let mut after_corner = row.iter().skip(1).map(|(_, value)| value.measure.plain().is_some());
+    if after_corner.next().is_none_or(|first| after_corner.any(|other| other != first)) {
+        return false;
+    }
     let is_corner =
         |(at, value): &(usize, &Value)| *at == 0 && value.measure.plain().is_none() && value.label().position.is_none();
     let heads: Vec<&Value> =
         row.iter().map(|cell| cell.1).enumerate().filter(|cell| !is_corner(cell)).map(|cell| cell.1).collect();
     let numbers: Vec<f64> = heads.iter().filter_map(|cell| cell.measure.plain()).collect();
+
     if heads.len() < 3 {
         return false;
     }
@@ -304,10 +318,12 @@ fn names_a_row(top: Row, row: Row, (column, value): (u32, &Value), has_number: b
 pub fn groups_columns(above: Row, header: Row) -> bool {
     let (_, first) = above.iter().next().expect("a row has a cell");
     let starts_at_left = above.cells[0].column <= header.cells[0].column;
-    // A key at the left margin, with its value beside it, is about the whole table.
-    let is_key = above.cells.len() == 2
-        && above.cells[1].column == above.cells[0].column + 1
-        && first.label().role().is_some_and(|role| role.names_a_place() || role == Role::Date);
+    // Texts side by side at the left margin, over a much wider header, are about the whole table.
+    let last = above.cells[above.cells.len() - 1].column;
+    let is_packed = (last - above.cells[0].column) as usize + 1 == above.cells.len();
+    let is_key =
+        first.label().role().is_some_and(|role| role.names_a_place() || role == Role::Date) && above.cells.len() == 2;
+    let is_key = is_packed && (is_key || 3 * above.cells.len() <= header.cells.len());
     let is_foreign = |(_, value): (u32, &Value)| {
         holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_number(value)
     };

@@ -4,9 +4,12 @@ use super::behaviour::{SAME_LENGTH, Walls};
 use super::table::{Column, Table};
 use super::{Layout, ReadingColumn, When};
 use crate::numbers::INCH;
+use crate::vocabulary::Role;
 
 /// A formula is checked on this many rows.
 const CHECKED_ROWS: usize = 200;
+/// A column whose numbers are typically over this share of the walls is like the readings.
+const LIKE_READINGS: f64 = 0.7;
 /// Differences are sought among this many columns, the nearest first.
 const NEAREST_COLUMNS: usize = 24;
 
@@ -107,8 +110,12 @@ fn is_difference(table: &Table, column: &Column, check: &Check, readings: &[&Ser
         (other.role().is_none_or(|role| !role.is_design_data()), other.index.abs_diff(column.index))
     });
     // Where two unknown columns add up to a reading, the one with fewer values is the minimum, and the other its margin.
-    let may_be_source = |other: &&Column| {
-        other.role().is_some_and(|role| role.is_design_data()) || other.profile.distinct < column.profile.distinct
+    // And a reading is the one before it less the loss, so what is like the readings follows only from design data.
+    let is_like_readings = table.typical(column).is_some_and(|own| own > LIKE_READINGS * walls.typical);
+    let may_be_source = |other: &&Column| match other.role() {
+        Some(role) if role.is_design_data() => true,
+        Some(Role::Loss | Role::Depth | Role::Derived) => false,
+        _ => !is_like_readings && other.profile.distinct < column.profile.distinct,
     };
     let design: Vec<Series> =
         others.into_iter().filter(may_be_source).take(NEAREST_COLUMNS).map(|other| table.lengths(other)).collect();

@@ -36,7 +36,7 @@ pub fn find(sheet: &Sheet, block: &Block) -> Option<u32> {
         let are_tags = ids.iter().all(|&id| place_in_tag(&sheet.value(id).text()).is_some());
         has(|role| role == Role::Thickness) && (has(Role::is_design_data) || (are_tags && has(Role::is_needless)))
     };
-    values.into_iter().filter(|(index, ids)| tells_kinds(ids) && is_open(*index)).map(|found| found.0).min()
+    values.into_iter().filter(|(index, ids)| is_open(*index) && tells_kinds(ids)).map(|found| found.0).min()
 }
 
 /// The steps of a tag before its last.

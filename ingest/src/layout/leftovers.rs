@@ -46,7 +46,8 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
         let is_kept = column.profile.filled > 0 && (layout.is_register() || column.profile.distinct <= MOST_TRAITS);
         layout.use_of(column.index).is_none() && column.role().is_none_or(|role| role == Role::Other) && is_kept
     };
-    let traits = table.columns.iter().filter(|_| !table.given.is_only_table).filter(is_trait);
+    let traits =
+        table.columns.iter().filter(|_| layout.is_register() || table.given.hindsight.needs_traits).filter(is_trait);
     let traits = traits.map(|column| column.index).collect();
     layout.remarks = table.columns.iter().filter(holds_words).map(|column| column.index).collect();
     layout.traits = traits;
@@ -78,6 +79,9 @@ impl<'l> Leftover<'l> {
             (Some(Role::Average), Some(behaviour)) if behaviour.near >= 0.8 && !self.is_settled_by_mapping() => {
                 lowest::add_summary(self.table, layout, column, None, self.walls);
             }
+            (Some(Role::Derived), Some(behaviour)) if self.is_only_threshold(layout, &behaviour) => {
+                self.as_threshold(layout)
+            }
             (Some(Role::Other | Role::Derived | Role::Record), Some(behaviour)) if !self.belies_header(&behaviour) => {}
             (
                 Some(Role::Remark | Role::Month | Role::Day | Role::Age | Role::Date | Role::InService | Role::Average),
@@ -87,6 +91,35 @@ impl<'l> Leftover<'l> {
             _ => {}
         }
         Ok(())
+    }
+
+    fn has_limit(&self, layout: &Layout) -> bool {
+        !layout.minimum.is_empty() || !layout.allowance.is_empty() || self.context.states_a_limit()
+    }
+
+    /// It stays the same for each place, under the readings, in a table that has no limit.
+    fn is_only_threshold(&self, layout: &Layout, behaviour: &Behaviour) -> bool {
+        let is_like_minimum = behaviour.course == Course::Steady && (0.2..1.0).contains(&behaviour.ratio);
+        is_like_minimum && !self.has_limit(layout) && !self.table.mapped.contains(&Role::Minimum)
+    }
+
+    /// An alarm is not the retirement thickness, though it is often set there. A header that is not understood may be.
+    fn as_threshold(&self, layout: &mut Layout) {
+        if self.column.label.is_whole() {
+            let message = format!(
+                "the table has no minimum, and {} is not taken for one. If it is the thinnest that the wall may be, add --map minimum={}",
+                self.column.title(),
+                column_letters(self.column.index)
+            );
+            layout.notices.push(self.table.notice("possible-minimum", self.column, message));
+        } else {
+            self.ask_later(layout, self.table.lengths(self.column).into_iter().flatten().fold(0.0, f64::max));
+        }
+    }
+
+    /// `greatest` is the greatest minimum, in mm, that the column could give.
+    fn ask_later(&self, layout: &mut Layout, greatest: f64) {
+        layout.possible_minimums.push(PossibleMinimum { question: self.minimum_question(layout), greatest });
     }
 
     fn is_settled_by_mapping(&self) -> bool {
@@ -146,7 +179,14 @@ impl<'l> Leftover<'l> {
         let counts_up = least <= 1.0 && profile.distinct > 1;
         let wanders = behaviour.course != Course::Steady && behaviour.near < 0.8 && profile.numbers > 2;
         let is_whole = profile.with_decimals == 0 && !self.column.label.speaks_of_wall;
-        is_whole && (counts_up || (readings_have_decimals && (wanders || behaviour.course == Course::Changing)))
+        let is_padded = self.table.cells(self.column.index).all(|value| value.text().starts_with('0'));
+        let is_numbered = self.column.text.ends_with('#')
+            || header_words(&self.column.text).iter().any(|word| ["no", "nr", "id", "code"].contains(&&word[..]));
+        is_whole
+            && (counts_up
+                || is_padded
+                || is_numbered
+                || (readings_have_decimals && (wanders || behaviour.course == Course::Changing)))
     }
 
     /// Columns of dates that no reading has.
@@ -246,10 +286,10 @@ impl<'l> Leftover<'l> {
         if is_settled && layout.minimum.is_empty() && self.context.minimum.is_none() {
             return Ok(());
         }
-        let has_limit = !layout.minimum.is_empty() || !layout.allowance.is_empty() || self.context.states_a_limit();
+        let has_limit = self.has_limit(layout);
         if !has_limit {
             let greatest = self.table.lengths(column).into_iter().flatten().fold(0.0, f64::max);
-            layout.possible_minimums.push(PossibleMinimum { question: self.minimum_question(layout), greatest });
+            self.ask_later(layout, greatest);
             return Ok(());
         }
         let minimum = |row: Row| depths::minimum(self.table, self.context, layout, row);
@@ -275,13 +315,11 @@ impl<'l> Leftover<'l> {
 
     /// A percentage that stays the same for each place, where nothing else sets a limit.
     fn as_possible_allowance(&self, layout: &mut Layout) {
-        let has_limit = !layout.minimum.is_empty() || !layout.allowance.is_empty() || self.context.states_a_limit();
+        let has_limit = self.has_limit(layout);
         let readings = layout.readings.iter().map(|reading| self.table.column(reading.column).profile.distinct).max();
         let is_steady = readings.is_some_and(|readings| 2 * self.column.profile.distinct <= readings);
         if is_steady && !has_limit && layout.nominal.is_some() && !self.table.mapped.contains(&Role::Minimum) {
-            layout
-                .possible_minimums
-                .push(PossibleMinimum { question: self.minimum_question(layout), greatest: f64::INFINITY });
+            self.ask_later(layout, f64::INFINITY);
         }
     }
 
@@ -292,7 +330,8 @@ impl<'l> Leftover<'l> {
             reading.when == layout.readings[0].when && !matches!(reading.when, When::Date(_) | When::Age(_))
         });
         let is_thicker_too = behaviour.under < 0.8 && !thinner.is_empty();
-        let is_point = self.is_among_points(layout) || (has_one_survey && is_thicker_too && column.role().is_none());
+        let is_point = self.is_among_points(layout)
+            || (has_one_survey && is_thicker_too && column.role().is_none() && column.label.speaks_of_wall);
         if self.is_settled_by_mapping() {
             self.tell_of_thinner(layout, &thinner);
         } else if behaviour.follows_readings() && is_point && !layout.are_losses && !layout.is_register() {
@@ -335,7 +374,7 @@ impl<'l> Leftover<'l> {
     fn thinner_question(&self, layout: &Layout, thinner: Vec<&'l Value>, has_one_survey: bool) -> Error {
         let mut asking = self.table.asking_with(self.column, thinner.into_iter());
         if has_one_survey {
-            asking = asking.as_another("these are readings of the same survey", "thickness");
+            asking = asking.as_another("these are readings of the same survey", "thickness").as_only_readings();
         }
         for date in self.spare_dates(layout) {
             asking =
@@ -375,12 +414,10 @@ impl<'l> Leftover<'l> {
     fn as_loss(&self, layout: &mut Layout, behaviour: &Behaviour) {
         let is_derived =
             || derivation::of(self.table, layout, self.column, self.walls, self.places) == Some(Derivation::Difference);
-        let has_limit = !layout.minimum.is_empty() || !layout.allowance.is_empty() || self.context.states_a_limit();
+        let has_limit = self.has_limit(layout);
         let could_be_limit = layout.nominal.is_some() || self.context.nominal.is_some() || behaviour.ratio >= 0.3;
         if behaviour.course == Course::Steady && could_be_limit && !has_limit && !is_derived() {
-            layout
-                .possible_minimums
-                .push(PossibleMinimum { question: self.minimum_question(layout), greatest: f64::INFINITY });
+            self.ask_later(layout, f64::INFINITY);
             return;
         }
         let Some(nominal) = layout.nominal.map(|nominal| self.table.column(nominal.column)) else { return };

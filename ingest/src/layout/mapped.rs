@@ -46,7 +46,7 @@ fn assign(table: &mut Table, context: &mut Context, role: Role, key: &str, entri
         }
     }
     for entry in &entries.0 {
-        let is_for_any_sheet = (entry.starts_with('+') || role == Role::Other) && !table.given.is_alone;
+        let is_for_any_sheet = (entry.starts_with('+') || role == Role::Other) && !table.given.is_only_table;
         let entry = entry.trim_start_matches('+');
         let is_dated = matches!(role, Role::Thickness | Role::Loss) && find(table, entry).is_none();
         let (name, date) = if is_dated { split_date(entry) } else { (entry, None) };

@@ -49,8 +49,16 @@ pub struct Given<'a> {
     pub is_alone: bool,
     /// Nor has its sheet another table.
     pub is_only_table: bool,
+    pub hindsight: &'a Hindsight,
+}
+
+/// What one pass over the files has shown that some tables needed to know.
+#[derive(Debug, Default)]
+pub struct Hindsight {
     /// The headers that other tables have needed to tell their places apart.
-    pub name_parts: &'a [NamePart],
+    pub name_parts: Vec<NamePart>,
+    /// A register lists sizes or classes, so the surveys must keep theirs.
+    pub needs_traits: bool,
 }
 
 /// Where a reading's date or age comes from.

@@ -49,7 +49,7 @@ pub fn find(table: &Table, context: &Context, layout: &mut Layout) -> Result<(),
         naming.by_values(layout);
     }
     naming.lift_points(layout);
-    for part in table.given.name_parts {
+    for part in &table.given.hindsight.name_parts {
         let column = table.columns.iter().find(|c| part.is_headed(&c.text) && layout.is_free(c.index) && !c.is_mapped);
         column.into_iter().for_each(|column| level_of(layout, part.level).push(column.index));
     }
@@ -109,9 +109,25 @@ impl<'n> Naming<'n> {
         // "Point" names the location unless something more than a description does.
         let says_little =
             |&index: &u32| self.table.column(index).label.rank() == 1 && self.table.column(index).profile.distinct <= 1;
-        if layout.location.iter().all(says_little) && !layout.point.is_empty() && !layout.has_locations_across {
+        if layout.location.iter().all(says_little) && self.point_recurs(layout) && !layout.has_locations_across {
             layout.location = vec![layout.point.remove(0)];
         }
+    }
+
+    /// Not so the clock position at which each survey found its least, where an unknown column names the places.
+    fn point_recurs(&self, layout: &Layout) -> bool {
+        let Some(&point) = layout.point.first() else { return false };
+        let components = groups(self.table, layout.component.iter().copied());
+        let under = |column: u32| Histories::of(&self.walls, &split(&components, &self.table.names(column)));
+        let of_point = under(point);
+        let names_better = |column: &&Column| {
+            let own = under(column.index);
+            column.role().is_none()
+                && own.clashes == 0
+                && own.has_history()
+                && (of_point.clashes > 0 || own.places < of_point.places)
+        };
+        !self.candidates(layout).iter().any(names_better)
     }
 
     /// Numbers with decimals in the range of the walls, or any that follow them.

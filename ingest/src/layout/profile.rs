@@ -3,13 +3,16 @@
 use crate::cells::{Content, Value};
 use crate::numbers::Measure;
 use crate::vocabulary::Role;
-use foldhash::HashSet;
+use foldhash::HashMap;
 use std::ops::RangeInclusive;
 
 /// The whole numbers that are taken for years where no header says so.
 const YEARS: RangeInclusive<f64> = 1950.0..=2100.0;
 /// The serial days of those years, up to 2060.
 const SERIAL_DAYS: RangeInclusive<f64> = 18_264.0..=58_441.0;
+
+/// A column holds no dates if so many of its first different texts are none.
+const TRIED_TEXTS: usize = 12;
 
 /// Counts of cells, among the rows that are sampled.
 #[derive(Debug, Clone, Default)]
@@ -33,31 +36,39 @@ pub struct Profile {
 impl Profile {
     pub fn of<'a>(cells: impl Iterator<Item = (u32, &'a Value)>, rows: usize, epoch_1904: bool) -> Self {
         let mut profile = Self { rows, ..Self::default() };
-        let mut seen = HashSet::default();
+        let mut counts: HashMap<u32, (&Value, usize)> = HashMap::default();
+        let mut first_texts = Vec::new();
         for (id, value) in cells {
-            profile.filled += 1;
-            seen.insert(id);
-            profile.count(value, epoch_1904);
+            let entry = counts.entry(id).or_insert((value, 0));
+            entry.1 += 1;
+            if entry.1 == 1 && !value.measure.is_quantity() && first_texts.len() < TRIED_TEXTS {
+                first_texts.push(value);
+            }
         }
-        profile.distinct = seen.len();
+        let may_hold_dates = first_texts.iter().any(|value| is_date(value, epoch_1904));
+        profile.distinct = counts.len();
+        for (value, times) in counts.into_values() {
+            profile.count(value, times);
+            let is_text = !value.measure.is_quantity();
+            profile.dates += if may_hold_dates && is_text && is_date(value, epoch_1904) { times } else { 0 };
+        }
         profile
     }
 
-    fn count(&mut self, value: &Value, epoch_1904: bool) {
+    fn count(&mut self, value: &Value, times: usize) {
+        let count = |holds: bool| if holds { times } else { 0 };
+        self.filled += times;
         match value.measure {
-            Measure::Percent(_) => self.percents += 1,
-            Measure::Formula => self.formulas += 1,
-            Measure::Garbled | Measure::Nothing => {
-                self.dates += usize::from(is_date(value, epoch_1904));
-                self.units += usize::from(is_unit(value));
-            }
+            Measure::Percent(_) => self.percents += times,
+            Measure::Formula => self.formulas += times,
+            Measure::Garbled | Measure::Nothing => self.units += count(is_unit(value)),
             measure => {
                 let number = measure.length(1.0).unwrap_or_default();
                 let written_with_decimals = matches!(&value.content, Content::Text(text) if text.contains(['.', ',']));
-                self.numbers += 1;
-                self.with_decimals += usize::from(number.fract() != 0.0 || written_with_decimals);
-                self.years += usize::from(number.fract() == 0.0 && YEARS.contains(&number));
-                self.serial_days += usize::from(SERIAL_DAYS.contains(&number));
+                self.numbers += times;
+                self.with_decimals += count(number.fract() != 0.0 || written_with_decimals);
+                self.years += count(number.fract() == 0.0 && YEARS.contains(&number));
+                self.serial_days += count(SERIAL_DAYS.contains(&number));
             }
         }
     }

@@ -244,6 +244,19 @@ fn without_strangers<'t>(
         !is_sure(column)
             && table.typical(column).zip(reference).is_some_and(|(own, reference)| !ALIKE.contains(&(own / reference)))
     };
+    // A constant is no reading, where a column such as "Min reading" varies.
+    let varied = [Role::Lowest, Role::Average]
+        .into_iter()
+        .flat_map(|role| table.with_role(role))
+        .map(|column| column.profile.distinct)
+        .max();
+    let is_constant = |column: &&Column| {
+        !column.is_mapped
+            && !is_of_series(column)
+            && column.label.era.is_none()
+            && varied.is_some_and(|varied| 3 * column.profile.distinct <= varied)
+    };
+    let is_stranger = |column: &&Column| is_stranger(column) || is_constant(column);
     layout.doubted.extend(claimed.iter().copied().filter(is_stranger).map(|column| column.index));
     claimed.retain(|column| !is_stranger(column));
     Ok(claimed)
@@ -405,11 +418,23 @@ fn is_of_series(column: &Column) -> bool {
 /// A date, a position or a number in its header makes a column one of a series, which needs no proof.
 fn is_open_to_doubt(table: &Table, layout: &Layout, column: &Column, thickest: f64) -> bool {
     let is_far_off = || table.typical(column).unwrap_or(0.0) < ALIKE.start() * thickest;
-    !column.is_mapped && !layout.has_locations_across && (!is_of_series(column) || is_far_off())
+    !column.is_mapped
+        && !layout.has_locations_across
+        && (!is_of_series(column) || is_unknown_in_its_survey(layout, column) || is_far_off())
+}
+
+/// Under one date may stand a reading, a clock position and a loss. Words that are not understood prove none of them.
+fn is_unknown_in_its_survey(layout: &Layout, column: &Column) -> bool {
+    let own = layout.readings.iter().find(|reading| reading.column == column.index);
+    let shares_date = |own: &super::ReadingColumn| {
+        layout.readings.iter().any(|other| other.column != own.column && other.when == own.when)
+    };
+    column.label.is_survey() && !is_sure(column) && own.is_some_and(shares_date)
 }
 
 fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Column, places: &[u32]) {
     let Some(at) = layout.readings.iter().position(|reading| reading.column == column.index) else { return };
+    let is_unknown = is_unknown_in_its_survey(layout, column);
     let reading = layout.readings.remove(at);
     let walls = Walls::of(table, layout);
     let derivation = derivation::of(table, layout, column, &walls, places);
@@ -428,6 +453,11 @@ fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Co
             && !is_of_series(column)
             && (behaviour.course == Course::Steady || has_no_date)
     };
+    let is_coarser = column.profile.with_decimals == 0
+        && layout
+            .readings
+            .iter()
+            .any(|other| 2 * table.column(other.column).profile.with_decimals > column.profile.filled);
     match (derivation, behaviour) {
         (Some(Derivation::Difference), _) => layout.excused.push((column.index, "a difference of other columns")),
         (Some(Derivation::Conversion), _) if column.label.unit.is_none() => {
@@ -456,6 +486,7 @@ fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Co
         {
             layout.doubted.push(column.index);
         }
+        (_, Some(behaviour)) if is_unknown && (behaviour.near < 0.8 || is_coarser) => layout.doubted.push(column.index),
         _ => layout.readings.insert(at, reading),
     }
 }

@@ -2,10 +2,10 @@
 
 use super::profile::Profile;
 use super::{Given, SECTION, Scale, When, kinds};
-use crate::cells::{Row, Sheet, Value, column_letters};
+use crate::cells::{Row, Sheet, Value, column_index, column_letters};
 use crate::header::{Block, Heading, Panel, is_title};
 use crate::mapping::same_header;
-use crate::phrases::{is_ditto, is_summary, names_a_section};
+use crate::phrases::{is_summary, names_a_section};
 use crate::question::Asking;
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
@@ -79,7 +79,7 @@ impl<'a> Table<'a> {
             panel.headings.iter().map(|heading| (heading.index, Vec::new())).collect();
         for cell in sample.iter().flat_map(|&at| sheet.row(at).cells) {
             let ids = cells.entry(cell.column).or_default();
-            let repeated = ids.last().copied().filter(|_| is_ditto(sheet.value(cell.value)));
+            let repeated = ids.last().copied().filter(|_| sheet.value(cell.value).is_ditto);
             ids.push(repeated.unwrap_or(cell.value));
         }
         cells.retain(|index, _| !panel.foreign.iter().any(|columns| columns.contains(index)));
@@ -164,7 +164,7 @@ impl<'a> Table<'a> {
         let own = |at: usize| {
             let row = self.sheet.row(at);
             let id = if column == SECTION { section_title(row) } else { row.id(column) };
-            id.filter(|&id| !is_ditto(self.sheet.value(id)))
+            id.filter(|&id| !self.sheet.value(id).is_ditto)
         };
         let mut from = self.block.rows.start;
         let mut standing = None;
@@ -198,10 +198,12 @@ impl<'a> Table<'a> {
         }
         let has_twin =
             self.columns.iter().any(|other| other.index != column.index && same_header(&other.text, &column.text));
-        let can_be_typed = column.text.len() > 3 && !column.text.contains(['"', '@', '$', '`', '\\', '!', '%', '[']);
+        let can_be_typed = column.text.len() > 1
+            && column_index(&column.text).is_none()
+            && !column.text.contains(['"', '@', '$', '`', '\\', '!', '%', '[']);
         let asking = Asking::about_sheet(self.sheet, self.given.is_alone);
         let at = (self.block.header_row(self.sheet), column.index);
-        asking.about_column(at, &column.text, can_be_typed && !has_twin).showing(values)
+        asking.about_column(at, &column.text, can_be_typed && !has_twin && !self.given.is_only_table).showing(values)
     }
 
     pub fn headers(&self) -> String {
@@ -234,7 +236,7 @@ fn section_title(row: Row) -> Option<u32> {
 fn is_data(sheet: &Sheet, at: usize, rows: &std::ops::Range<usize>, width: usize) -> bool {
     const EDGE: usize = 8;
     let row = sheet.row(at);
-    if row.cells.len() >= width && at >= rows.start + EDGE && at + EDGE < rows.end {
+    if 3 * row.cells.len() > 2 * width && at >= rows.start + EDGE && at + EDGE < rows.end {
         return true;
     }
     let first = sheet.value(row.cells[0].value);

@@ -24,22 +24,23 @@ pub fn refuse(table: &Table) -> Result<(), Error> {
         column.profile.has_quantities()
             && (column.role() == Some(Role::Depth) || is_loss || header_words(&column.text).contains(&"depth".into()))
     };
-    let names_features = table
-        .columns
-        .iter()
-        .filter(|column| !column.profile.is_mostly_numbers() && column.role() != Some(Role::Remark))
-        .any(|column| {
-            let is_feature = |text: &str| FEATURES.iter().any(|feature| text.to_lowercase().contains(feature));
-            table.cells(column.index).take(200).any(|value| is_feature(&value.text()))
-        });
+    let names_features = || {
+        table
+            .columns
+            .iter()
+            .filter(|column| !column.profile.is_mostly_numbers() && column.role() != Some(Role::Remark))
+            .any(|column| {
+                let is_feature = |text: &str| FEATURES.iter().any(|feature| text.to_lowercase().contains(feature));
+                table.cells(column.index).take(200).any(|value| is_feature(&value.text()))
+            })
+    };
     let depth = table.columns.iter().find(is_depth);
-    let signs =
-        [has_header(&VOCABULARY.along_a_line), has_header(&VOCABULARY.of_a_tally), has_word("len"), names_features];
+    let signs = [has_header(&VOCABULARY.along_a_line), has_header(&VOCABULARY.of_a_tally), has_word("len")];
     let signs = signs.into_iter().filter(|&sign| sign).count();
     let has_measured_wall = table.with_role(Role::Thickness).iter().any(|column| column.profile.distinct > 3);
     let is_tally = match depth {
-        Some(_) => signs >= if has_measured_wall { 3 } else { 2 },
-        None => names_features && signs >= 3 && !has_measured_wall,
+        Some(_) => signs + usize::from(names_features()) >= if has_measured_wall { 3 } else { 2 },
+        None => signs >= 2 && !has_measured_wall && names_features(),
     };
     if !is_tally {
         return Ok(());

@@ -9,7 +9,6 @@ use crate::cells::Value;
 use crate::context::{Context, Stated};
 use crate::label::Label;
 use crate::numbers::wall_of_size;
-use crate::phrases::is_ditto;
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
 use remlife_units::Unit;
@@ -143,7 +142,7 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
     let holds_sizes = |column: &&Column| {
         let walls: Vec<f64> =
             table.cells(column.index).filter_map(|value| wall_of_size(&value.text())?.length(table.unit)).collect();
-        let is_most = 2 * walls.len() > table.cells(column.index).filter(|value| !is_ditto(value)).count();
+        let is_most = 2 * walls.len() > table.cells(column.index).filter(|value| !value.is_ditto).count();
         is_most && median(walls).is_some_and(|wall| typical.is_nan() || WALL_OF_SIZE.contains(&(wall / typical)))
     };
     let is_open = |column: &&Column| {

@@ -38,6 +38,18 @@ fn keys(names: &Names, name: NameId, is_location: bool) -> Vec<String> {
     std::iter::once(text).chain(parts).map(|part| key(part, is_location)).collect()
 }
 
+/// The locations of an entry for `1 to 4` or `1-4`, from its key.
+fn numbers_in_range(key: &str) -> impl Iterator<Item = u32> + use<> {
+    /// No run of like locations is longer.
+    const LONGEST: u32 = 1000;
+    let ends: Option<Vec<u32>> = key.split(' ').filter(|word| *word != "to").map(|word| word.parse().ok()).collect();
+    let range = match ends.as_deref() {
+        Some(&[first, last]) if last.saturating_sub(first) <= LONGEST => Some(first..=last),
+        _ => None,
+    };
+    range.into_iter().flatten()
+}
+
 /// The entries under each key. A survey may have more or fewer columns of names than its register.
 struct Index {
     by_whole_name: HashMap<Key, Vec<usize>>,
@@ -52,9 +64,10 @@ impl Index {
             Self { by_whole_name: HashMap::default(), by_part: HashMap::default(), components: HashMap::default() };
         for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.traits.is_empty()) {
             let components = keys(names, entry.component, false);
-            let locations = keys(names, entry.location, true);
+            let mut locations = keys(names, entry.location, true);
             index.components.entry(components[0].clone()).or_insert(at);
             index.by_whole_name.entry((components[0].clone(), locations[0].clone())).or_default().push(at);
+            locations.extend(numbers_in_range(&locations[0]).map(|number| number.to_string()));
             for component in components.into_iter().chain([String::new()]) {
                 locations.iter().for_each(|location| {
                     index.by_part.entry((component.clone(), location.clone())).or_default().push(at)
@@ -70,7 +83,7 @@ impl Index {
         let is_near = |listed: &String| {
             let listed = format!(" {listed} ");
             let (short, long) = if own.len() < listed.len() { (&own, &listed) } else { (&listed, &own) };
-            short.trim().contains(' ') && long.contains(short.as_str())
+            short != long && short.trim().contains(' ') && long.contains(short.as_str())
         };
         let mut near = self.components.iter().filter(|(listed, _)| is_near(listed));
         near.next().filter(|_| near.next().is_none()).map(|found| *found.1)

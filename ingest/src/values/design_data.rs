@@ -6,6 +6,7 @@ use crate::cells::{Row, Value};
 use crate::design::Design;
 use crate::label::{Era, Label};
 use crate::layout::{Amount, Scale, WallColumn, tidied};
+use crate::names;
 use crate::numbers::{Measure, lengths_in};
 use crate::vocabulary::Role;
 
@@ -13,7 +14,27 @@ use crate::vocabulary::Role;
 const EDGE_ROWS: usize = 8;
 
 impl<'a> Walk<'a> {
+    /// Most rows have the same cells as the row above, and take its design data as they are.
     pub(super) fn design(&mut self, row: Row<'a>, unit: f64, above: &mut Above<'a>) -> Design {
+        let is_unmarked = self.sheet.marks.struck.is_empty() && self.context.of_parts.is_empty();
+        let is_alike = |(last, last_unit, _): &(Row, f64, Design)| {
+            *last_unit == unit
+                && self.layout.wall_columns().all(|wall| {
+                    row.id(wall.column).is_some_and(|id| {
+                        last.id(wall.column) == Some(id) && above.ids[wall.column as usize] == Some(id)
+                    })
+                })
+        };
+        if let Some((.., design)) = above.design.filter(|last| is_unmarked && is_alike(last)) {
+            return design;
+        }
+        let notices = self.out.notices.len();
+        let design = self.design_of_row(row, unit, above);
+        above.design = (self.out.notices.len() == notices).then_some((row, unit, design));
+        design
+    }
+
+    fn design_of_row(&mut self, row: Row<'a>, unit: f64, above: &mut Above<'a>) -> Design {
         let layout = self.layout;
         let mut design = Design::default();
         if let Some(amount) = layout.nominal.and_then(|wall| self.amount(row, wall, unit, above, f64::min)) {
@@ -25,7 +46,18 @@ impl<'a> Walk<'a> {
         for &wall in &layout.allowance {
             self.amount(row, wall, unit, above, f64::min).into_iter().for_each(|amount| design.add_allowance(amount));
         }
-        design
+        design.or(self.design_of_part(row, unit))
+    }
+
+    /// What the titles state for a part that the row names.
+    fn design_of_part(&self, row: Row, unit: f64) -> Design {
+        if self.context.of_parts.is_empty() {
+            return Design::default();
+        }
+        let shown = self.layout.headers.iter().filter_map(|&(column, _)| self.sheet.shown_id(row, column));
+        let names: Vec<String> = shown.map(|id| names::key(&self.sheet.value(id).text(), false)).collect();
+        let own = self.context.of_parts.iter().filter(|(part, ..)| names.contains(part));
+        own.map(|&(_, role, stated)| Design::stating(role, stated.amount(unit))).fold(Design::default(), Design::with)
     }
 
     /// `cautious` chooses between several numbers in the cell.
@@ -51,8 +83,8 @@ impl<'a> Walk<'a> {
             && wall.scale != Scale::Size;
         let in_words =
             || lengths_in(&value.text()).filter_map(|found| found.length(wall.scale.factor(unit))).reduce(cautious);
-        let is_share = matches!(wall.scale, Scale::Share(_)) || value.text().contains('%');
-        let amount = (is_worded && !is_share)
+        let is_share = || matches!(wall.scale, Scale::Share(_)) || value.text().contains('%');
+        let amount = (is_worded && !is_share())
             .then(in_words)
             .flatten()
             .map(Amount::Millimetres)

@@ -4,7 +4,7 @@ use super::{Above, Walk};
 use crate::cells::Row;
 use crate::layout::{SECTION, kinds};
 use crate::numbers::Measure;
-use crate::phrases::{is_ditto, is_summary, names_a_section};
+use crate::phrases::{is_summary, names_a_section};
 use crate::readings::NameId;
 use crate::vocabulary::Role;
 use crate::vocabulary::VOCABULARY;
@@ -18,10 +18,12 @@ impl<'a> Walk<'a> {
     pub(super) fn place(&mut self, row: Row<'a>, above: &mut Above<'a>) -> Option<(NameId, NameId)> {
         let layout = self.layout;
         let is_new = |&column: &u32| row.id(column).is_some_and(|id| above.ids.get(column as usize) != Some(&Some(id)));
-        if layout.component.iter().any(is_new) {
+        if let Some(changed) = layout.component.iter().copied().find(is_new) {
             let walls = layout.wall_columns().map(|wall| &wall.column).chain(&layout.in_service);
-            let is_dittoed = |column: u32| row.get(column).is_some_and(is_ditto);
-            for &column in layout.location.iter().chain(walls).filter(|&&column| !is_dittoed(column)) {
+            let is_dittoed = |column: u32| row.get(column).is_some_and(|value| value.is_ditto);
+            // A name left of the one that has changed heads a larger block.
+            let within = layout.location.iter().filter(|&&column| column > changed);
+            for &column in within.chain(walls).filter(|&&column| !is_dittoed(column)) {
                 above.ids.get_mut(column as usize).into_iter().for_each(|id| *id = None);
             }
         }
@@ -117,7 +119,7 @@ impl<'a> Walk<'a> {
     /// The name in a cell, or the last one above it.
     fn standing_name(&mut self, row: Row, column: u32, above: &mut Above) -> Option<NameId> {
         let slot = &mut above.ids[column as usize];
-        *slot = row.id(column).filter(|&id| !is_ditto(self.sheet.value(id))).or(*slot);
+        *slot = row.id(column).filter(|&id| !self.sheet.value(id).is_ditto).or(*slot);
         let id = (*slot)?;
         if self.layout.kind == Some(column) {
             let tag = self.sheet.value(id).text();

@@ -70,6 +70,8 @@ struct Above<'a> {
     /// By column, the id of the last value in it, for the cells that are blank because they repeat it.
     ids: Vec<Option<u32>>,
     section: Option<NameId>,
+    /// The last row whose design data were read without fault, with its unit.
+    design: Option<(Row<'a>, f64, Design)>,
     row: Option<Row<'a>>,
     /// By value id: its name, and whether it is a word such as "Average".
     names: Vec<Option<(NameId, bool)>>,
@@ -98,6 +100,8 @@ struct RowFacts<'a> {
     /// With no thickness or time yet.
     template: Reading,
     design: Design,
+    /// What the titles give.
+    general: Design,
     remarks: Remarks,
     /// The size of the row's unit in mm.
     unit: f64,
@@ -225,12 +229,19 @@ impl<'a> Walk<'a> {
             row: row.index(),
             column: 0,
         };
-        Ok(RowFacts { row, template, design: self.design(row, unit, above), remarks, unit })
+        Ok(RowFacts {
+            row,
+            template,
+            design: self.design(row, unit, above),
+            general: self.context.design(unit),
+            remarks,
+            unit,
+        })
     }
 
     fn register(&mut self, facts: &RowFacts) -> Outcome {
         let Reading { component, location, in_service, sheet, row, .. } = facts.template;
-        let design = facts.design.or(self.context.design(facts.unit));
+        let design = facts.design.or(facts.general);
         if facts.remarks.void.is_some() || (design == Design::default() && in_service.is_none()) {
             return Err(Skip::Title);
         }
@@ -272,7 +283,7 @@ impl<'a> Walk<'a> {
         reading.column = column.column;
         reading.location = above.locations[at].map_or(reading.location, |own| self.join(reading.location, own, above));
         reading.point = self.join(reading.point, above.points[at], above);
-        let design = facts.design.or(above.designs[at]).or(self.context.design(facts.unit));
+        let design = facts.design.or(above.designs[at]).or(facts.general);
         let time = self.time(row, column, above);
         let found = if is_holed { Found::Wall(0.0) } else { self.wall(row, column, facts.unit, design.nominal) };
         let found = match found {
@@ -321,7 +332,7 @@ impl<'a> Walk<'a> {
     /// A cell's value, or the one above it where they are merged or the column is given by block.
     fn carried(&self, row: Row<'a>, column: u32, above: &mut Above<'a>) -> Option<&'a Value> {
         let mut id = self.sheet.shown_id(row, column);
-        let is_ditto = id.is_some_and(|id| crate::phrases::is_ditto(self.sheet.value(id)));
+        let is_ditto = id.is_some_and(|id| self.sheet.value(id).is_ditto);
         let slot = above.ids.get_mut(column as usize)?;
         if is_ditto || (id.is_none() && (above.by_block.contains(&column) || above.continues)) {
             id = *slot;

@@ -215,3 +215,35 @@ fn a_dated_sheet_with_unknown_headers_is_asked_about_and_not_skipped() {
     let error = crate::read_book(&mut book, &Options::default()).unwrap_err();
     assert_eq!(error.question.unwrap().header.as_deref(), Some("Quilbe"));
 }
+
+#[test]
+fn not_everything_under_a_date_is_a_reading() {
+    let text = "CML,Nominal (mm),2018-07-17,,,2024-07-23,,\n,,Gen.,Quilbe,Drosk,Gen.,Quilbe,Drosk\n\
+                1,11,10.9,3,0.1,10.2,6,0.8\n2,11,10.4,9,0.6,5.9,12,5.1\n3,11,10.6,6,0.4,9.7,3,1.3";
+    let all = one(text);
+    assert_eq!((margins(&all), all.readings.len()), ("1 10.2/-; 2 5.9/-; 3 9.7/-".into(), 6));
+}
+
+#[test]
+fn a_reading_is_not_dropped_for_being_the_last_one_less_its_loss() {
+    let text = "CML,Previous date,Previous WT mm,Date,WT mm,Loss mm\n1,2020-05-12,7.5,2024-05-16,7.1,0.4\n\
+                2,2020-05-12,7.8,2024-05-16,4.0,3.8\n3,2020-05-12,7.6,2024-05-16,7.2,0.4";
+    assert_eq!(margins(&one(text)), "1 7.1/-; 2 4/-; 3 7.2/-");
+}
+
+#[test]
+fn a_constant_with_a_word_for_wall_is_no_reading_and_a_code_is_no_minimum() {
+    let text = "Main,Date,Zorvak wt mm,Min reading mm,SU#\nA,2020-03-20,6.0,8.1,2\nB,2020-03-20,6.0,5.4,2\nC,2020-03-20,6.0,7.7,2";
+    assert_eq!(question(text).header.as_deref(), Some("Zorvak wt mm"));
+    assert_eq!(margins(&mapped(&[("a.csv", text)], &["ignore=C"]).unwrap()), "A 8.1/-; B 5.4/-; C 7.7/-");
+}
+
+#[test]
+fn the_position_at_which_each_survey_found_its_least_names_no_place() {
+    let long =
+        "Zorvak,Date,WT mm,Position\nA,2015-03-20,9.4,3\nA,2020-03-20,9.0,6\nB,2015-03-20,8.4,9\nB,2020-03-20,8.0,12";
+    let wide = "Zorvak,2015-03-20,,2020-03-20,\n,WT mm,Position,WT mm,Position\nA,9.4,3,9.0,6\nB,8.4,9,8.0,12";
+    for text in [long, wide] {
+        assert_eq!(margins(&one(text)), "A 9/-; B 8/-", "{text}");
+    }
+}

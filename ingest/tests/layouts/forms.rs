@@ -183,3 +183,21 @@ fn a_historian_names_the_sensor_and_the_quantity_in_one_tag() {
                 WT2.WallThk,2020-03-20,7.1,mm";
     assert_eq!(margins(&one(text)), "WT1 9.1/5; WT2 7.1/-");
 }
+
+#[test]
+fn a_note_may_give_each_part_its_minimum() {
+    let text = "Part,CML,Date,WT mm\nShell,S1,2020-03-20,12.3\nChannel,C1,2020-03-20,14\nBoot,B1,2020-03-20,13\n\n\
+                Min. required thickness: Shell 9.5 mm; Channel 12.4 mm.";
+    assert_eq!(margins(&one(text)), "Boot:B1 13/12.4; Channel:C1 14/12.4; Shell:S1 12.3/9.5");
+}
+
+#[test]
+fn a_title_over_one_of_two_panels_names_neither() {
+    let block = |date: &str, title: &str, wall: f64| {
+        format!("Date:;{date}\n{title}Tube;Nominal mm;WT mm;;Tube;Nominal mm;WT mm\n1;5.6;{wall};;7;5.6;5.4\n\n")
+    };
+    assert_eq!(
+        margins(&one(&(block("2022-06-21", "Rear wall;Steel 13CrMo\n", 5.4) + &block("2024-06-18", "", 4.6)))),
+        "1 4.6/-; 7 5.4/-"
+    );
+}
