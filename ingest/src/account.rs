@@ -1,7 +1,6 @@
 //! The account of how each sheet was understood. Every filled row is in it once.
 
 use crate::cells::{Sheet, sheet_place};
-use crate::layout::Standing;
 use serde::Serialize;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -57,16 +56,6 @@ pub struct SheetAccount {
 const SKIPPED: &str = "skipped: ";
 /// A sheet's line names this many columns of a kind, and counts the rest.
 const NAMED_COLUMNS: usize = 8;
-
-/// One table that was read.
-#[derive(Debug, Clone)]
-pub(crate) struct TableRecord {
-    pub sheet: u32,
-    pub first_row: u32,
-    /// Its sheet's name and the texts above it, the nearest last.
-    pub titles: Vec<String>,
-    pub standing: Standing,
-}
 
 fn listed<'a>(columns: impl Iterator<Item = &'a ColumnUse>) -> Option<String> {
     let name = |column: &ColumnUse| {

@@ -28,6 +28,8 @@ pub enum Written {
     },
 }
 
+/// Readings within this many days of each other are of one campaign.
+pub const SAME_CAMPAIGN: f64 = 120.0;
 const YEARS: Range<u32> = 1850..2200;
 
 pub fn from_year(year: f64) -> Option<NaiveDate> {

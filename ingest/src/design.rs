@@ -1,7 +1,7 @@
 //! What a wall is judged against, and the minimum that follows from it.
 
-use crate::layout::{Amount, tidied};
 use crate::readings::Reading;
+use crate::scale::{Amount, tidied};
 use crate::vocabulary::Role;
 
 /// A loss over this share of the allowance is substantial corrosion. IACS UR Z10.

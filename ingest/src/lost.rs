@@ -9,8 +9,7 @@ use foldhash::HashMap;
 const FAR_THINNER: f64 = 0.95;
 
 /// A reading that was left out for want of a date stops the run if it is under its minimum.
-pub fn audit_undated(all: &mut Readings) -> Result<(), Error> {
-    let undated = std::mem::take(&mut all.undated);
+pub fn audit_undated(all: &mut Readings, undated: &[Reading]) -> Result<(), Error> {
     let mut kept: HashMap<_, (f64, Option<f64>)> =
         undated.iter().map(|r| ((r.sheet, r.component, r.location), (f64::INFINITY, None))).collect();
     for reading in all.readings.iter().filter(|reading| !undated.is_empty() && reading.status.is_used()) {
@@ -19,7 +18,7 @@ pub fn audit_undated(all: &mut Readings) -> Result<(), Error> {
             *minimum = reading.minimum().or(*minimum);
         }
     }
-    for reading in &undated {
+    for reading in undated {
         let (thinnest, minimum) = kept[&(reading.sheet, reading.component, reading.location)];
         let subject = format!("{} mm at {} has no date that can be read", shown(reading.thickness), all.title(reading));
         let is_thinnest = reading.thickness < thinnest;

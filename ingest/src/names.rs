@@ -2,63 +2,17 @@
 
 use crate::Notice;
 use crate::context::{date_in_name, stem};
+use crate::dates::SAME_CAMPAIGN;
 use crate::readings::{NameId, Reading, Readings};
+use crate::spelling::{key, natural};
 use crate::vocabulary::VOCABULARY;
-use crate::words::{is_invisible, unaccented, words};
+use crate::words::words;
 use foldhash::{HashMap, HashSet};
-use std::cmp::Ordering;
-
-/// Surveys of one name within this many days, in two sheets, are of two places.
-pub const SAME_CAMPAIGN: f64 = 120.0;
 
 /// So many places must be on two sheets before their walls tell whether the sheets are of one line.
 const TELLING_PLACES: usize = 4;
 /// In mm. One wall may read this much thicker than before.
 const SCATTER: f64 = 0.2;
-
-/// What is left of a name when spelling is set aside: `CML 7`, `cml-07` and `7` give the same.
-pub fn key(name: &str, is_location: bool) -> String {
-    let lower = name.trim().to_lowercase();
-    let lower =
-        lower.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(&lower);
-    let characters: Vec<char> = lower.chars().filter(|&c| !is_invisible(c)).map(unaccented).collect();
-    let is_gap = |c: char| c.is_whitespace() || "-_#№–—‑".contains(c);
-    let kind = |c: &char| (c.is_alphabetic(), c.is_ascii_digit(), is_gap(*c));
-    let runs: Vec<String> = characters.chunk_by(|a, b| kind(a) == kind(b)).map(String::from_iter).collect();
-    let mut parts: Vec<String> = Vec::new();
-    for (at, run) in runs.iter().enumerate() {
-        let after_point = at > 0 && [".", ","].contains(&&runs[at - 1][..]);
-        let after_word = at > 0 && runs[at - 1].starts_with(char::is_alphabetic);
-        let is_sign = run == "-" && (at == 0 || at + 1 == runs.len());
-        if run.starts_with(|c: char| c.is_ascii_digit())
-            && !(after_point && at > 1 && !runs[at - 2].starts_with(char::is_alphabetic))
-        {
-            parts.push(Some(run.trim_start_matches('0')).filter(|digits| !digits.is_empty()).unwrap_or("0").into());
-        } else if is_sign || !(run.starts_with(is_gap) || (run == "." && after_word)) {
-            parts.push(run.replace(',', "."));
-        }
-    }
-    let prefixes = parts.iter().take_while(|part| is_location && VOCABULARY.location_prefixes.has(part)).count();
-    let kept = if prefixes < parts.len() { &parts[prefixes..] } else { &parts[..] };
-    // Cyrillic letters that look like Latin ones are typed for each other.
-    let latin =
-        |c: char| "авекмнорстх".chars().zip("abekmhopctx".chars()).find(|pair| pair.0 == c).map_or(c, |pair| pair.1);
-    let joined = kept.join(" ");
-    if joined.is_ascii() { joined } else { joined.chars().map(latin).collect() }
-}
-
-/// Orders names as people do, with 2 before 10.
-fn natural(a: &str, b: &str) -> Ordering {
-    fn runs(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
-        let mut decimals = false;
-        text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(move |run| {
-            let length = if run[0].is_ascii_digit() && !decimals { run.len() } else { usize::MAX };
-            decimals = run == b".";
-            (length, run)
-        })
-    }
-    runs(a).cmp(runs(b))
-}
 
 /// Gives every place its shortest spelling, and sorts the readings by place and time.
 pub fn unify(all: &mut Readings) {
@@ -209,21 +163,5 @@ pub fn name_components(all: &mut Readings) {
                    are surveys of the same places, give --map component==NAME";
     if ids.values().collect::<HashSet<_>>().len() > 1 {
         all.notices.push(Notice::new("component-from-name", "", message));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::key;
-
-    #[test]
-    fn spellings_merge_and_different_places_do_not() {
-        for same in ["CML 7", "cml-07", "TML#7", "No. 7", "7.0", "Точка 7"] {
-            assert_eq!(key(same, true), "7", "{same}");
-        }
-        assert_eq!(key("Р-101", false), key("p 101", false));
-        for (a, b) in [("1-1", "11"), ("1.1", "1.10"), ("1.01", "1.1"), ("-1", "1"), ("7A", "7"), ("A+", "A-")] {
-            assert_ne!(key(a, true), key(b, true), "{a} and {b}");
-        }
     }
 }

@@ -6,8 +6,9 @@ use crate::cells::{self, File, Sheet};
 use crate::context::Context;
 use crate::layout::{Given, Hindsight, NamePart, Refusal, SAME_LENGTH, Standing};
 use crate::numbers::INCH;
+use crate::pending::Pending;
 use crate::readings::{Readings, Status};
-use crate::tables::{Findings, SheetReader};
+use crate::tables::SheetReader;
 use crate::{DateOrder, Error, Mapping, Notice, Ruling, checks, lost, names, register, side_sheets, titles};
 use rayon::prelude::*;
 use remlife_units::Unit;
@@ -32,21 +33,21 @@ pub struct Options {
 pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
     let none = Hindsight::default();
     let mut job = Job::read(files, options, &none)?;
-    let is_unused = |part: &NamePart| job.findings.unused_headers.iter().any(|header| part.is_headed(header));
+    let is_unused = |part: &NamePart| job.pending.unused_headers.iter().any(|header| part.is_headed(header));
     let hindsight = Hindsight {
-        name_parts: job.findings.name_parts.iter().filter(|part| is_unused(part)).cloned().collect(),
-        needs_traits: job.all.register.iter().any(|entry| !entry.traits.is_empty()),
+        name_parts: job.pending.name_parts.iter().filter(|part| is_unused(part)).cloned().collect(),
+        needs_traits: job.pending.register.iter().any(|entry| !entry.traits.is_empty()),
     };
     if !hindsight.name_parts.is_empty() || hindsight.needs_traits {
         job = Job::read(files, options, &hindsight)?;
     }
-    let Job { mut all, findings, .. } = job;
-    side_sheets::settle(&mut all, &findings.tables)?;
-    lost::audit_undated(&mut all)?;
+    let Job { mut all, mut pending, .. } = job;
+    side_sheets::settle(&mut all, &mut pending)?;
+    lost::audit_undated(&mut all, &pending.undated)?;
     names::name_components(&mut all);
-    titles::name_by_titles(&mut all, &findings.tables);
-    register::join(&mut all);
-    ask_about_minimums(&all, findings, options.minimum)?;
+    titles::name_by_titles(&mut all, &pending.tables);
+    register::join(&mut all, &mut pending);
+    ask_about_minimums(&all, pending, options.minimum)?;
     lost::borrow_minimums(&mut all);
     names::unify(&mut all);
     checks::run(&mut all, &options.rulings)?;
@@ -60,7 +61,7 @@ struct Job<'a> {
     hindsight: &'a Hindsight,
     has_one_file: bool,
     all: Readings,
-    findings: Findings,
+    pending: Pending,
 }
 
 impl<'a> Job<'a> {
@@ -70,7 +71,7 @@ impl<'a> Job<'a> {
             hindsight,
             has_one_file: files.len() == 1,
             all: Readings::default(),
-            findings: Findings::default(),
+            pending: Pending::default(),
         };
         let chosen = options.mappings.iter().filter(|mapping| mapping.only == Some(true));
         let wanted: Vec<&str> = chosen.filter_map(|mapping| mapping.sheet.as_deref()).collect();
@@ -96,9 +97,9 @@ impl<'a> Job<'a> {
     /// For a file that gives only a register, returns the error that stands if no other file gives a reading.
     fn read_file(&mut self, name: &str, sheets: &[Sheet]) -> Result<Option<Error>, Error> {
         let readings_before = self.all.readings.len();
-        let entries_before = self.all.register.len();
+        let entries_before = self.pending.register.len();
         let notices_before = self.all.notices.len();
-        let tables_before = self.findings.tables.len();
+        let tables_before = self.pending.tables.len();
         let mappings: Vec<Mapping> =
             sheets.iter().map(|sheet| Mapping::for_sheet(&self.options.mappings, sheet)).collect();
         let has_choice = mappings.iter().any(|mapping| mapping.only == Some(true));
@@ -123,7 +124,7 @@ impl<'a> Job<'a> {
         }
 
         let has_dated_survey =
-            self.findings.tables[tables_before..].iter().any(|table| table.standing == Standing::Survey);
+            self.pending.tables[tables_before..].iter().any(|table| table.standing == Standing::Survey);
         let is_like_a_reading = |&number: &f64| {
             let mut walls = self.all.readings[readings_before..].iter().map(|reading| reading.thickness);
             walls.any(|wall| [1.0, INCH].iter().any(|unit| (0.8..1.25).contains(&(number * unit / wall))))
@@ -139,7 +140,7 @@ impl<'a> Job<'a> {
         if self.all.readings.len() > readings_before || mappings.iter().any(|mapping| mapping.skip == Some(true)) {
             return Ok(None);
         }
-        if self.all.register.len() > entries_before && refusals.is_empty() {
+        if self.pending.register.len() > entries_before && refusals.is_empty() {
             let problem = "it gives nominals or minimums, and no column of thickness readings was found";
             return Ok(Some(Error::new(
                 name,
@@ -180,7 +181,7 @@ impl<'a> Job<'a> {
                 given,
                 calendar,
                 account: &mut account,
-                findings: &mut self.findings,
+                pending: &mut self.pending,
                 out: &mut self.all,
             };
             refusals = reader.read()?;
@@ -216,9 +217,9 @@ fn no_table(file: &str, sheets: &[Sheet]) -> Error {
 }
 
 /// A column that may be the minimum matters only if its sheet's readings would otherwise have a smaller one, or none.
-fn ask_about_minimums(all: &Readings, findings: Findings, general: Option<f64>) -> Result<(), Error> {
+fn ask_about_minimums(all: &Readings, pending: Pending, general: Option<f64>) -> Result<(), Error> {
     // The greatest would govern, so it is the one to ask about.
-    let mut possible_minimums = findings.possible_minimums;
+    let mut possible_minimums = pending.possible_minimums;
     possible_minimums.sort_by(|a, b| b.1.greatest.total_cmp(&a.1.greatest));
     for (sheet, possible) in possible_minimums {
         let is_register = all.readings.iter().all(|reading| reading.sheet != sheet);

@@ -2,8 +2,6 @@
 
 use crate::account::SheetAccount;
 use crate::cells::address;
-use crate::design::Design;
-use crate::register::{Entry, Traits};
 use crate::{Error, Notice};
 use chrono::NaiveDate;
 use foldhash::HashMap;
@@ -152,13 +150,6 @@ pub struct Readings {
     /// Locations with a cell that looked like a reading and could not be read.
     pub(crate) unreadable: foldhash::HashSet<(NameId, NameId)>,
     pub(crate) names: Names,
-    /// Until it is joined to the readings.
-    pub(crate) register: Vec<Entry>,
-    pub(crate) traits: Traits,
-    /// Left out for want of a date, until they are audited.
-    pub(crate) undated: Vec<Reading>,
-    /// The limits that wait for a nominal, by their readings' sheet, row and column.
-    pub(crate) unsettled: HashMap<(u32, u32, u32), Design>,
 }
 
 impl Readings {

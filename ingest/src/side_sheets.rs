@@ -1,12 +1,11 @@
 //! Sheets of thicknesses with no date, beside surveys that have dates: summaries, registers and tables of pipe sizes.
 
-use crate::account::TableRecord;
 use crate::design::Design;
 use crate::layout::{SAME_LENGTH, Standing};
-use crate::names::key;
+use crate::pending::{Entry, Pending};
 use crate::question::Asking;
 use crate::readings::{Reading, Readings};
-use crate::register::Entry;
+use crate::spelling::key;
 use crate::{Error, Notice};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
@@ -16,7 +15,7 @@ fn is_dated(reading: &Reading) -> bool {
 }
 
 /// Such a sheet is skipped if it can shorten no life, and asked about if it can.
-pub fn settle(all: &mut Readings, tables: &[TableRecord]) -> Result<(), Error> {
+pub fn settle(all: &mut Readings, pending: &mut Pending) -> Result<(), Error> {
     let mut undated: BTreeSet<u32> =
         all.readings.iter().filter(|reading| !is_dated(reading)).map(|r| r.sheet).collect();
     if undated.is_empty() {
@@ -38,7 +37,8 @@ pub fn settle(all: &mut Readings, tables: &[TableRecord]) -> Result<(), Error> {
         let account = &all.sheets[sheet as usize];
         let has_dated_sibling =
             all.readings.iter().any(|r| is_dated(r) && all.sheets[r.sheet as usize].file == account.file);
-        let names_locations = tables.iter().any(|table| table.sheet == sheet && table.standing > Standing::Aside);
+        let names_locations =
+            pending.tables.iter().any(|table| table.sheet == sheet && table.standing > Standing::Aside);
         let thinner =
             own().find(|reading| surveyed(reading).is_some_and(|least| reading.thickness < least - SAME_LENGTH));
         let why = match thinner {
@@ -52,7 +52,7 @@ pub fn settle(all: &mut Readings, tables: &[TableRecord]) -> Result<(), Error> {
             }
             None => continue,
         };
-        skip(all, sheet, why, names_locations);
+        skip(all, pending, sheet, why, names_locations);
     }
     Ok(())
 }
@@ -75,9 +75,9 @@ fn question(all: &Readings, reading: &Reading) -> Error {
 }
 
 /// Takes a sheet's readings out. Its nominals and minimums still serve as a register, if it names locations.
-fn skip(all: &mut Readings, sheet: u32, why: &str, keeps_design: bool) {
+fn skip(all: &mut Readings, pending: &mut Pending, sheet: u32, why: &str, keeps_design: bool) {
     let entry = |reading: &Reading| {
-        let design = all.unsettled.get(&reading.source()).copied().unwrap_or_else(|| Design::of(reading));
+        let design = pending.design_of(reading);
         let Reading { component, location, in_service, row, .. } = *reading;
         (keeps_design && design != Design::default()).then_some(Entry {
             component,
@@ -111,6 +111,6 @@ fn skip(all: &mut Readings, sheet: u32, why: &str, keeps_design: bool) {
             place,
             format!("only the sheet's nominals and minimums are used: {why}"),
         ));
-        all.register.extend(entries);
+        pending.register.extend(entries);
     }
 }

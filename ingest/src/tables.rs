@@ -1,11 +1,12 @@
 //! Reads each table of one sheet.
 
-use crate::account::{SheetAccount, TableRecord};
+use crate::account::SheetAccount;
 use crate::calendar::Calendar;
 use crate::cells::Sheet;
 use crate::context::{Context, FoundDate, states_design_data};
 use crate::header::{self, Block};
-use crate::layout::{self, Given, Layout, NamePart, PossibleMinimum, Refusal};
+use crate::layout::{self, Given, Layout, Refusal};
+use crate::pending::{Pending, TableRecord};
 use crate::readings::Readings;
 use crate::values::{Outcome, Walk};
 use crate::vocabulary::Role;
@@ -17,17 +18,6 @@ const NOTE_ROWS: usize = 8;
 /// A table of fewer rows is a box of keys and values, and is skipped without a word.
 const SMALLEST_TABLE: usize = 3;
 
-/// What is kept of the tables until every file has been read.
-#[derive(Default)]
-pub struct Findings {
-    pub tables: Vec<TableRecord>,
-    /// With the index of each one's sheet.
-    pub possible_minimums: Vec<(u32, PossibleMinimum)>,
-    pub name_parts: Vec<NamePart>,
-    /// The headers of the columns that were not used.
-    pub unused_headers: foldhash::HashSet<String>,
-}
-
 pub struct SheetReader<'a> {
     pub sheet: &'a Sheet,
     /// What the page has said so far, in a file whose tables follow each other as on a page.
@@ -35,7 +25,7 @@ pub struct SheetReader<'a> {
     pub given: Given<'a>,
     pub calendar: &'a mut Calendar,
     pub account: &'a mut SheetAccount,
-    pub findings: &'a mut Findings,
+    pub pending: &'a mut Pending,
     pub out: &'a mut Readings,
 }
 
@@ -160,7 +150,7 @@ impl SheetReader<'_> {
     fn walk(&mut self, block: &Block, layouts: Vec<(Layout, Context)>, titles: Range<usize>) -> Result<Context, Error> {
         let sheet = self.sheet;
         self.describe(block, &layouts);
-        self.findings.tables.push(TableRecord {
+        self.pending.tables.push(TableRecord {
             sheet: self.out.sheets.len() as u32,
             first_row: sheet.row(block.header.start).index(),
             titles: self.titles(titles),
@@ -180,6 +170,7 @@ impl SheetReader<'_> {
                 calendar: self.calendar,
                 not_measured,
                 out: self.out,
+                pending: self.pending,
             };
             let own = walk.run()?;
             let either = |(old, new): (&Outcome, Outcome)| old.or_else(|first| new.map_err(|second| first.max(second)));
@@ -235,16 +226,16 @@ impl SheetReader<'_> {
     fn keep(&mut self, layout: &Layout) {
         self.tell(&layout.notices);
         let sheet = self.out.sheets.len() as u32;
-        self.findings
+        self.pending
             .possible_minimums
             .extend(layout.possible_minimums.iter().map(|possible| (sheet, possible.clone())));
         for part in &layout.name_parts {
-            if !self.findings.name_parts.contains(part) {
-                self.findings.name_parts.push(part.clone());
+            if !self.pending.name_parts.contains(part) {
+                self.pending.name_parts.push(part.clone());
             }
         }
         let unused = layout.headers.iter().filter(|(column, _)| layout.use_of(*column).is_none());
-        self.findings.unused_headers.extend(unused.map(|(_, header)| header.clone()));
+        self.pending.unused_headers.extend(unused.map(|(_, header)| header.clone()));
     }
 
     /// The sheet's name and the texts above a table, without their dates.

@@ -1,7 +1,7 @@
 //! Tables of one file that use the same names for different places, and are told apart only by their titles.
 
 use crate::Notice;
-use crate::account::TableRecord;
+use crate::pending::TableRecord;
 use crate::phrases::says_retest;
 use crate::readings::{NameId, Reading, Readings};
 use foldhash::{HashMap, HashSet};

@@ -1,8 +1,8 @@
 //! The nominals, minimums and allowances that titles and notes state.
 
 use crate::label::Label;
-use crate::layout::{Amount, Scale};
 use crate::numbers::Measure;
+use crate::scale::{Amount, Scale};
 use crate::vocabulary::Role;
 use remlife_units::Unit;
 

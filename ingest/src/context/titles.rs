@@ -7,8 +7,8 @@ use crate::Notice;
 use crate::cells::{Content, Row, Sheet, Value};
 use crate::dates::{self, Written};
 use crate::label::{Era, Label};
-use crate::names;
 use crate::numbers::{Measure, wall_of_size};
+use crate::spelling;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
 use remlife_units::Unit;
@@ -39,7 +39,7 @@ impl Context {
                 .as_ref()
                 .and_then(Label::role)
                 .zip(part)
-                .map(|(role, part)| (names::key(&part, false), role, stated));
+                .map(|(role, part)| (spelling::key(&part, false), role, stated));
             self.of_parts.extend(of_part);
             match key {
                 Some(key) => self.state(&key, stated, &place),

@@ -11,28 +11,28 @@ mod derivation;
 mod describe;
 pub mod kinds;
 mod leftovers;
+mod limits;
 mod lowest;
 mod mapped;
+mod nominal;
 mod places;
 mod points;
 mod profile;
 mod readings;
-mod separation;
 mod table;
 mod tally;
 mod timing;
 mod unit;
-mod walls;
 
 pub use behaviour::SAME_LENGTH;
 pub use places::{NamePart, SECTION};
 
-use crate::cells::{Sheet, Value};
+use crate::cells::Sheet;
 use crate::context::Context;
 use crate::dates::{DateOrder, Written};
 use crate::header::{Block, Panel};
 use crate::mapping::Mapping;
-use crate::numbers::{Measure, wall_of_size};
+use crate::scale::{Amount, Scale};
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
 use remlife_units::Unit;
@@ -94,64 +94,6 @@ pub struct ReadingColumn {
     pub location: Option<String>,
     pub scale: Scale,
     pub taken: Taken,
-}
-
-/// What the bare numbers of a column are in.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Scale {
-    /// The table's unit.
-    Common,
-    Own(Unit),
-    /// Shares of the nominal thickness, of which this number is the whole: 100, or 1.
-    Share(f64),
-    /// Its cells are sizes such as `159x6`.
-    Size,
-}
-
-/// A thickness as a cell gives it.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Amount {
-    Millimetres(f64),
-    ShareOfNominal(f64),
-}
-
-impl Amount {
-    pub fn in_millimetres(self, nominal: Option<f64>) -> Option<f64> {
-        match self {
-            Self::Millimetres(length) => Some(length),
-            Self::ShareOfNominal(share) => nominal.map(|nominal| tidied(share * nominal)),
-        }
-    }
-}
-
-impl Scale {
-    pub fn of(unit: Option<Unit>) -> Self {
-        unit.map_or(Self::Common, Self::Own)
-    }
-
-    pub fn unit(self) -> Option<Unit> {
-        if let Self::Own(unit) = self { Some(unit) } else { None }
-    }
-
-    /// The size of its unit in mm, given that of the table's.
-    pub fn factor(self, common: f64) -> f64 {
-        self.unit().map_or(common, |unit| unit.factor)
-    }
-
-    pub fn amount(self, measure: Measure, common: f64) -> Option<Amount> {
-        match (measure, self) {
-            (Measure::Percent(percent), _) => Some(Amount::ShareOfNominal(percent / 100.0)),
-            (Measure::Number(number) | Measure::Annotated(number), Self::Share(whole)) => {
-                Some(Amount::ShareOfNominal(number / whole))
-            }
-            _ => measure.length(self.factor(common)).map(tidied).map(Amount::Millimetres),
-        }
-    }
-
-    pub fn of_cell(self, value: &Value, common: f64) -> Option<Amount> {
-        let wall = (self == Self::Size).then(|| wall_of_size(&value.text())).flatten();
-        self.amount(wall.unwrap_or(value.measure), common)
-    }
 }
 
 /// A column of nominals, minimums or allowances.
@@ -328,12 +270,12 @@ fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) ->
     layout.in_service = first(Role::InService).map(|column| column.index);
     layout.event = first(Role::Event).map(|column| column.index);
     places::find(table, context, layout)?;
-    walls::fit_stated_units(table, context, layout);
-    walls::find_nominal(table, layout);
+    nominal::fit_stated_units(table, context, layout);
+    nominal::find_nominal(table, layout);
     readings::verify(table, context, layout)?;
-    walls::find_limits(table, context, layout)?;
+    limits::find_limits(table, context, layout)?;
     leftovers::settle(table, context, layout)?;
-    walls::demand_nominal(table, context, layout)?;
+    nominal::demand_nominal(table, context, layout)?;
     points::name(table, layout);
     layout.typical_wall = behaviour::Walls::of(table, layout).typical;
     Ok(())
@@ -361,9 +303,4 @@ fn standing(table: &Table, context: &Context) -> Standing {
         (false, true) => Standing::Undated,
         _ => Standing::Aside,
     }
-}
-
-/// Undoes the last bits of a conversion, so that a wall is the same in any unit.
-pub fn tidied(length: f64) -> f64 {
-    (length * 1e9).round() / 1e9
 }

@@ -2,32 +2,20 @@
 
 mod traits;
 
-pub use traits::{Traits, of_row as traits_of_row};
+pub use traits::of_row as traits_of_row;
 
 use crate::Notice;
 use crate::cells::address;
 use crate::design::Design;
-use crate::names::key;
 use crate::numbers::shown;
+use crate::pending::{Entry, Pending};
 use crate::readings::{NameId, Names, Reading, Readings, Status};
+use crate::spelling::key;
 use chrono::NaiveDate;
 use foldhash::{HashMap, HashSet};
 
 /// Minimums that differ by less than this share are one, rounded two ways.
 const SAME_MINIMUM: f64 = 0.01;
-
-/// One row of a register. It holds for a whole component if it names no location.
-#[derive(Debug, Clone)]
-pub struct Entry {
-    pub component: NameId,
-    pub location: NameId,
-    /// Where it names no place at all: the size, schedule or class that it is for.
-    pub traits: Vec<traits::Trait>,
-    pub design: Design,
-    pub in_service: Option<NaiveDate>,
-    pub sheet: u32,
-    pub row: u32,
-}
 
 type Key = (String, String);
 
@@ -120,12 +108,12 @@ struct Listed {
     entry: Option<usize>,
 }
 
-pub fn join(all: &mut Readings) {
-    let entries = std::mem::take(&mut all.register);
+pub fn join(all: &mut Readings, pending: &mut Pending) {
+    let entries = std::mem::take(&mut pending.register);
     // Panels walk the same rows one after the other.
-    all.traits.0.sort_by_key(|run| run.0);
+    pending.traits.sort_by_key(|run| run.0);
     if !entries.is_empty() {
-        let unused = join_entries(all, &entries);
+        let unused = join_entries(all, pending, &entries);
         let message =
             "no place of this register is in any survey, so it is not used. Spell the names as the surveys do";
         for sheet in unused {
@@ -135,7 +123,7 @@ pub fn join(all: &mut Readings) {
     let lacking = all
         .readings
         .iter()
-        .filter(|reading| reading.minimum().is_none() && all.unsettled.contains_key(&reading.source()));
+        .filter(|reading| reading.minimum().is_none() && pending.unsettled.contains_key(&reading.source()));
     let mut told = HashSet::default();
     let message = "this row's limit is a loss or a percentage, and there is no nominal thickness to take it from, so it is not \
                    used. Add a column headed \"Nominal\", or give one with --map \"nominal=9.5 mm\"";
@@ -147,7 +135,7 @@ pub fn join(all: &mut Readings) {
 }
 
 /// Returns the sheets of which no entry was of use.
-fn join_entries(all: &mut Readings, entries: &[Entry]) -> Vec<u32> {
+fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Vec<u32> {
     let index = Index::of(entries, &all.names);
     let mut of_place: HashMap<(NameId, NameId), Listed> = HashMap::default();
     let mut near_names = std::collections::BTreeSet::new();
@@ -165,7 +153,7 @@ fn join_entries(all: &mut Readings, entries: &[Entry]) -> Vec<u32> {
                 found = index.find(&all.names, &Reading { component: listed, ..reading });
                 near_names.insert((reading.component, listed));
             }
-            found.extend(all.traits.entries_for(&reading, entries));
+            found.extend(pending.entries_by_traits(&reading, entries));
             used_sheets.extend(found.iter().map(|&entry| entries[entry].sheet));
             let design = found.iter().map(|&entry| entries[entry].design).fold(Design::default(), Design::with);
             Listed {
@@ -175,7 +163,7 @@ fn join_entries(all: &mut Readings, entries: &[Entry]) -> Vec<u32> {
             }
         });
         let Some(entry) = listed.entry.filter(|_| reading.status != Status::Withdrawn) else { continue };
-        let own = all.unsettled.get(&reading.source()).copied().unwrap_or_else(|| Design::of(&reading));
+        let own = pending.design_of(&reading);
         let rival =
             own.stated_minimum().zip(listed.design.stated_minimum()).filter(|(a, b)| (a - b).abs() > SAME_MINIMUM * a);
         if let Some((own, listed)) = rival.filter(|_| told.insert(place)) {

@@ -1,14 +1,11 @@
 //! Registers that list kinds of pipe, by size, schedule or class, and no places.
 
-use super::Entry;
 use crate::cells::Row;
 use crate::layout::Layout;
-use crate::names::key;
+use crate::pending::{Entry, Pending, Trait};
 use crate::readings::Reading;
+use crate::spelling::key;
 use crate::words::words;
-
-/// The keys of a header and of a cell under it.
-pub type Trait = (String, String);
 
 /// What a row says of its place in the columns that no role has taken.
 pub fn of_row(row: Row, layout: &Layout) -> Vec<Trait> {
@@ -17,15 +14,13 @@ pub fn of_row(row: Row, layout: &Layout) -> Vec<Trait> {
     own.filter_map(|(column, header)| Some((words(header).concat(), value(*column)?))).collect()
 }
 
-/// The traits of each run of rows of one place, by the sheet and row at which it starts, in order.
-#[derive(Debug, Clone, Default)]
-pub struct Traits(pub Vec<((u32, u32), Vec<Trait>)>);
-
-impl Traits {
+impl Pending {
     /// The entries that name no place, and agree with a reading's row under every header that the two share.
-    pub fn entries_for(&self, reading: &Reading, entries: &[Entry]) -> Vec<usize> {
-        let after = self.0.partition_point(|run| run.0 <= (reading.sheet, reading.row));
-        let Some((_, own)) = self.0[..after].last().filter(|run| run.0.0 == reading.sheet) else { return Vec::new() };
+    pub(super) fn entries_by_traits(&self, reading: &Reading, entries: &[Entry]) -> Vec<usize> {
+        let after = self.traits.partition_point(|run| run.0 <= (reading.sheet, reading.row));
+        let Some((_, own)) = self.traits[..after].last().filter(|run| run.0.0 == reading.sheet) else {
+            return Vec::new();
+        };
         let agrees = |&at: &usize| {
             let same_header = |listed: &Trait| own.iter().find(|own| own.0 == listed.0).map(|own| own.1 == listed.1);
             entries[at].traits.iter().filter_map(same_header).reduce(|a, b| a && b) == Some(true)

@@ -2,9 +2,10 @@
 
 use super::Walk;
 use crate::cells::{Content, Row, Value};
-use crate::layout::{Amount, ReadingColumn, tidied};
+use crate::layout::ReadingColumn;
 use crate::numbers::{Measure, lengths_in};
 use crate::phrases::says_holed;
+use crate::scale::{Amount, tidied};
 
 /// Thicker than this, in mm, is no wall: a date or a distance has slipped into the column.
 pub const THICKEST: f64 = 1e5;
@@ -89,7 +90,7 @@ impl Walk<'_> {
     }
 
     fn tell_how_read(&mut self, row: Row, column: &ReadingColumn, measure: Measure, amount: Amount) {
-        let is_column_of_shares = matches!(column.scale, crate::layout::Scale::Share(_));
+        let is_column_of_shares = matches!(column.scale, crate::scale::Scale::Share(_));
         let read_as = match (measure, amount) {
             (Measure::Annotated(number), _) => tidied(number).to_string(),
             (_, Amount::ShareOfNominal(_)) if !is_column_of_shares => "that share of the nominal thickness".into(),

@@ -5,9 +5,10 @@ use super::{Above, Walk};
 use crate::cells::{Row, Value};
 use crate::design::Design;
 use crate::label::{Era, Label};
-use crate::layout::{Amount, Scale, WallColumn, tidied};
-use crate::names;
+use crate::layout::WallColumn;
 use crate::numbers::{Measure, lengths_in};
+use crate::scale::{Amount, Scale, tidied};
+use crate::spelling;
 use crate::vocabulary::Role;
 
 /// Rows of design data that hold for a whole table stand among this many of its first or last.
@@ -55,7 +56,7 @@ impl<'a> Walk<'a> {
             return Design::default();
         }
         let shown = self.layout.headers.iter().filter_map(|&(column, _)| self.sheet.shown_id(row, column));
-        let names: Vec<String> = shown.map(|id| names::key(&self.sheet.value(id).text(), false)).collect();
+        let names: Vec<String> = shown.map(|id| spelling::key(&self.sheet.value(id).text(), false)).collect();
         let own = self.context.of_parts.iter().filter(|(part, ..)| names.contains(part));
         own.map(|&(_, role, stated)| Design::stating(role, stated.amount(unit))).fold(Design::default(), Design::with)
     }

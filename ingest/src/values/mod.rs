@@ -4,21 +4,22 @@ mod cell;
 mod design_data;
 mod identity;
 mod notes;
+mod readings;
 mod remarks;
 mod time;
 
 use crate::calendar::Calendar;
-use crate::cells::{Row, Sheet, UNCALCULATED, Value, address};
+use crate::cells::{Row, Sheet, UNCALCULATED, Value};
 use crate::context::Context;
 use crate::design::Design;
 use crate::header::{Block, is_title};
-use crate::layout::{Layout, ReadingColumn, Taken, kinds, tidied};
+use crate::layout::{Layout, kinds};
 use crate::numbers::Measure;
+use crate::pending::{Entry, Pending};
 use crate::readings::{NameId, Reading, Readings, Status};
-use crate::register::{self, Entry};
+use crate::register;
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
-use cell::Found;
 use foldhash::HashMap;
 use remarks::Remarks;
 
@@ -62,6 +63,7 @@ pub struct Walk<'a> {
     /// The addresses of the cells among the readings that say "not measured".
     pub not_measured: &'a mut Vec<String>,
     pub out: &'a mut Readings,
+    pub pending: &'a mut Pending,
 }
 
 /// What earlier rows have left standing, and what has been worked out once.
@@ -162,9 +164,8 @@ impl<'a> Walk<'a> {
             && !self.layout.traits.is_empty()
             && !self.layout.is_register()
         {
-            self.out
+            self.pending
                 .traits
-                .0
                 .push(((self.out.sheets.len() as u32, row.index()), register::traits_of_row(row, self.layout)));
         }
         let mut facts = self.facts(row, component, location, above)?;
@@ -247,86 +248,8 @@ impl<'a> Walk<'a> {
         }
         let is_unnamed = self.layout.name_columns().next().is_none();
         let traits = if is_unnamed { register::traits_of_row(facts.row, self.layout) } else { Vec::new() };
-        self.out.register.push(Entry { component, location, traits, design, in_service, sheet, row });
+        self.pending.register.push(Entry { component, location, traits, design, in_service, sheet, row });
         Ok(())
-    }
-
-    fn readings(&mut self, facts: &RowFacts<'a>, above: &mut Above<'a>) -> Result<Outcome, Error> {
-        let first = self.out.readings.len();
-        let mut skip = Skip::NotMeasured;
-        let holed_by_remark = self.column_holed_by_remark(facts, above)?;
-        for at in 0..self.layout.readings.len() {
-            match self.reading(facts, at, holed_by_remark == Some(at), first, above)? {
-                Ok(reading) => self.out.readings.push(reading),
-                Err(reason) => skip = skip.max(reason),
-            }
-        }
-        // In a row of several surveys, an event belongs to the latest.
-        let taken = &mut self.out.readings[first..];
-        let latest = taken.iter().map(Reading::time).fold(f64::MIN, f64::max);
-        taken.iter_mut().for_each(|reading| reading.replaced &= reading.time() == latest);
-        self.tell_of_remarks(facts, first);
-        Ok(if self.out.readings.len() > first { Ok(()) } else { Err(skip) })
-    }
-
-    /// The reading in the `at`-th column of readings, or why there is none. The row's others start at `first`.
-    fn reading(
-        &mut self,
-        facts: &RowFacts<'a>,
-        at: usize,
-        is_holed: bool,
-        first: usize,
-        above: &mut Above<'a>,
-    ) -> Result<Result<Reading, Skip>, Error> {
-        let (row, column) = (facts.row, &self.layout.readings[at]);
-        let mut reading = facts.template;
-        reading.column = column.column;
-        reading.location = above.locations[at].map_or(reading.location, |own| self.join(reading.location, own, above));
-        reading.point = self.join(reading.point, above.points[at], above);
-        let design = facts.design.or(above.designs[at]).or(facts.general);
-        let time = self.time(row, column, above);
-        let found = if is_holed { Found::Wall(0.0) } else { self.wall(row, column, facts.unit, design.nominal) };
-        let found = match found {
-            Found::Wall(depth) if column.taken == Taken::AsDepth => {
-                let of_survey = self.out.readings[first..].iter().map(|other| other.thickness);
-                let sound = of_survey.reduce(f64::min).or(design.nominal);
-                sound.map_or(Found::NotMeasured, |sound| Found::Wall(tidied((sound - depth).max(0.0))))
-            }
-            Found::NotMeasured if column.taken != Taken::Always => Found::Blank,
-            other => other,
-        };
-        reading.thickness = match found {
-            Found::Wall(thickness) => thickness,
-            Found::Blank => return Ok(Err(Skip::NotMeasured)),
-            Found::NotMeasured => {
-                self.not_measured.push(address(row.index(), column.column));
-                return Ok(Err(Skip::NotMeasured));
-            }
-            Found::Unreadable => return Ok(Err(self.lose(&reading, Skip::Unreadable))),
-        };
-        if !self.set_time(&mut reading, &time, row)? {
-            design.apply(&mut reading);
-            self.out.undated.extend(facts.remarks.void.is_none().then_some(reading));
-            return Ok(Err(self.lose(&reading, Skip::NoDate)));
-        }
-        if !counts(column, &reading, &self.out.readings[first..]) {
-            return Ok(Err(Skip::NotMeasured));
-        }
-        if facts.remarks.void.is_some() || self.sheet.marks.is_struck(row.index(), column.column) {
-            reading.status = Status::Withdrawn;
-            reading.replaced = false;
-            return Ok(Ok(reading));
-        }
-        design.apply(&mut reading);
-        if design.lacks_nominal() {
-            self.out.unsettled.insert(reading.source(), design);
-        }
-        Ok(Ok(reading))
-    }
-
-    fn lose(&mut self, reading: &Reading, why: Skip) -> Skip {
-        self.out.unreadable.insert((reading.component, reading.location));
-        why
     }
 
     /// A cell's value, or the one above it where they are merged or the column is given by block.
@@ -386,17 +309,6 @@ impl<'a> Walk<'a> {
             let message = format!("the column \"{header}\" is hidden, and its cells are read like the others. {mend}");
             let place = self.sheet.place_of(self.block.header_row(self.sheet), *column);
             self.out.notices.push(Notice::new("hidden-column", place, message));
-        }
-    }
-}
-
-/// Whether a column that only backs up others adds anything to the readings already taken from its row.
-fn counts(column: &ReadingColumn, reading: &Reading, taken: &[Reading]) -> bool {
-    match column.taken {
-        Taken::Always | Taken::AsDepth => true,
-        Taken::IfBlank(better) => taken.iter().all(|other| other.column != better),
-        Taken::IfThinner => {
-            taken.iter().all(|other| reading.thickness < other.thickness || other.time() != reading.time())
         }
     }
 }

@@ -3,9 +3,9 @@
 use super::Walk;
 use crate::cells::Row;
 use crate::layout::SAME_LENGTH;
-use crate::names::key;
 use crate::numbers::lengths_in;
 use crate::phrases::{says_holed, says_retest};
+use crate::spelling::key;
 use foldhash::HashMap;
 
 /// A number in a note that is under this share of the wall is a rate or a tolerance.

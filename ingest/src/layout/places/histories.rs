@@ -1,7 +1,7 @@
 //! Whether a set of names gives each place one history, and what a further column would do for it.
 
-use super::behaviour::Walls;
-use crate::names::SAME_CAMPAIGN;
+use crate::dates::SAME_CAMPAIGN;
+use crate::layout::behaviour::Walls;
 
 /// A wall that is thicker than at the survey before by this, in mm, and by this share, is hardly the same wall.
 const RISE: f64 = 0.25;

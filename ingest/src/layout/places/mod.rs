@@ -3,15 +3,18 @@
 //! The headers give a first name. Then, as long as rows share a name and differ, the column that tells them apart is
 //! added to it.
 
-use super::behaviour::{Behaviour, Walls, groups, split};
-use super::separation::Histories;
-use super::table::{Column, Table};
-use super::{Layout, kinds};
+mod histories;
+mod separator;
+
 use crate::Error;
 use crate::context::Context;
+use crate::layout::behaviour::{Behaviour, Walls, groups, split};
+use crate::layout::table::{Column, Table};
+use crate::layout::{Layout, kinds};
 use crate::mapping::same_header;
 use crate::vocabulary::Role;
 use foldhash::HashSet;
+use histories::Histories;
 
 /// Stands for a column where the titles between a table's rows name its sections.
 pub const SECTION: u32 = u32::MAX;
@@ -77,17 +80,6 @@ fn level_of(layout: &mut Layout, level: Level) -> &mut Vec<u32> {
 struct Naming<'n> {
     table: &'n Table<'n>,
     walls: Walls,
-}
-
-/// What a column would do for the names.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Effect {
-    /// Its header says that it is a name, and it tells rows apart.
-    Names,
-    /// It tells rows apart as a name would.
-    Separates,
-    /// It tells them apart, and may be a name, a date or a mere number.
-    Unclear,
 }
 
 impl<'n> Naming<'n> {
@@ -208,107 +200,6 @@ impl<'n> Naming<'n> {
         count(&alone) == count(&with_locations)
     }
 
-    /// The column that best tells apart the rows which share a name.
-    fn separator(&self, layout: &Layout) -> Result<Option<u32>, Error> {
-        if layout.is_register() && layout.name_columns().next().is_none() {
-            return Ok(None);
-        }
-        let candidates = self.candidates(layout);
-        let has_sections =
-            !layout.name_columns().any(|column| column == SECTION) && count_names(&self.table.names(SECTION)) > 1;
-        if candidates.is_empty() && !has_sections {
-            return Ok(None);
-        }
-        let places = groups(self.table, layout.name_columns());
-        let before = Histories::of(&self.walls, &places);
-        let after = |column: u32| Histories::of(&self.walls, &split(&places, &self.table.names(column)));
-        let rated = |column: &&'n Column| {
-            let after = after(column.index);
-            let effect = self.effect(layout, column, &before, &after)?;
-            Some((effect, column.profile.is_unique_to_rows(), after.clashes, after.places, column.index))
-        };
-        let of_sections = has_sections.then(|| after(SECTION)).filter(|after| after.clashes < before.clashes);
-        let of_sections = of_sections.map(|after| (Effect::Separates, false, after.clashes, after.places, SECTION));
-        match candidates.iter().filter_map(rated).chain(of_sections).min() {
-            Some((Effect::Unclear, .., column)) => Err(self.question(layout, self.table.column(column))),
-            best => Ok(best.map(|(.., column)| column)),
-        }
-    }
-
-    fn effect(&self, layout: &Layout, column: &Column, before: &Histories, after: &Histories) -> Option<Effect> {
-        let ends_clashes = after.clashes < before.clashes;
-        let profile = &column.profile;
-        if let Some(role) = column.role().filter(|role| role.names_a_place()) {
-            // One name under two lines or two vessels is two places, whenever they were measured.
-            let is_parent = role == Role::Component && column.label.rank() > 2 && after.places > before.places;
-            return (ends_clashes || is_parent || before.is_untangled_by(after)).then_some(Effect::Names);
-        }
-        if before.is_clean() {
-            return None;
-        }
-        if profile.holds_dates() {
-            return (2 * after.clashes < before.clashes).then_some(Effect::Unclear);
-        }
-        let is_given_once =
-            self.table.sample().next().is_some_and(|row| row.id(column.index).is_some()) && after.clashes == 0;
-        if 10 * profile.filled < 9 * before.rows && !is_given_once {
-            return None;
-        }
-        if before.is_untangled_by(after)
-            && !profile.is_unique_to_rows()
-            && (after.has_history() || !profile.is_mostly_numbers())
-        {
-            return Some(Effect::Separates);
-        }
-        if !ends_clashes {
-            return None;
-        }
-        let is_doubtful = before.disagreements > 0 && column.role().is_none();
-        if before.has_history() {
-            return match (before.recurs_in(after), before.adds_histories(after)) {
-                (true, true) => Some(Effect::Separates),
-                (true, false) => is_doubtful.then_some(Effect::Unclear),
-                (false, _) => None,
-            };
-        }
-        // With one survey, nothing can be seen to come again. A few clashes are repeats, and many are not.
-        let has_surveys_across = layout.readings.iter().any(|reading| reading.when != layout.readings[0].when);
-        match profile.is_unique_to_rows() && !has_surveys_across {
-            _ if 10 * before.clashes < before.rows || (before.clashes == 1 && before.rows > 2) => None,
-            true if layout.location.is_empty() => Some(Effect::Separates),
-            true => (is_doubtful && 2 * before.disagreements >= before.clashes).then_some(Effect::Unclear),
-            false if !has_surveys_across && self.counts_time(layout, column) => Some(Effect::Unclear),
-            false => Some(Effect::Separates),
-        }
-    }
-
-    /// Whether the walls of each place fall as the column's number rises, as they would with an age.
-    fn counts_time(&self, layout: &Layout, column: &Column) -> bool {
-        let places = groups(self.table, layout.name_columns());
-        let number = |id: Option<u32>| {
-            let value = self.table.sheet.value(id?);
-            value.measure.plain().or_else(|| value.label().number.map(f64::from))
-        };
-        let rows = places.into_iter().zip(self.table.names(column.index)).zip(&self.walls.thinnest);
-        let mut rows: Vec<(u32, f64, f64)> =
-            rows.filter_map(|((place, id), wall)| Some((place, number(id)?, (*wall)?))).collect();
-        rows.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let steps = rows.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
-        let falls = steps.clone().filter(|pair| pair[1].2 < pair[0].2).count();
-        falls >= 3 && rows.iter().all(|row| row.1 >= 0.0) && 10 * falls >= 8 * steps.count()
-    }
-
-    fn question(&self, layout: &Layout, column: &Column) -> Error {
-        let mut asking = self.table.asking(column);
-        if column.profile.holds_dates() || column.profile.holds_years() {
-            asking = asking.as_only("the readings were taken on these dates", "date");
-        } else if column.profile.is_mostly_numbers() && layout.date_columns().next().is_none() {
-            asking = asking.as_only("it is the age of the metal in years", "age");
-        }
-        let asking = asking.as_another("it is part of the name of the place", "location").or_ignored();
-        asking.ask("Some rows have the same location and date, and differ in this column. They may be different places or surveys")
-    }
-
     /// `None` if mappings have settled every level.
     fn level_for(&self, layout: &Layout, index: u32) -> Option<Level> {
         let column = (index != SECTION).then(|| self.table.column(index));
@@ -380,8 +271,4 @@ impl<'n> Naming<'n> {
 
 fn count(groups: &[u32]) -> usize {
     groups.iter().max().map_or(0, |&last| last as usize + 1)
-}
-
-fn count_names(names: &[Option<u32>]) -> usize {
-    names.iter().collect::<HashSet<_>>().len()
 }

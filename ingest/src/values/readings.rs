@@ -1,0 +1,100 @@
+//! Takes the readings of one row.
+
+use super::cell::Found;
+use super::{Above, Outcome, RowFacts, Skip, Walk};
+use crate::Error;
+use crate::cells::address;
+use crate::layout::{ReadingColumn, Taken};
+use crate::readings::{Reading, Status};
+use crate::scale::tidied;
+
+/// Whether a column that only backs up others adds anything to the readings already taken from its row.
+fn counts(column: &ReadingColumn, reading: &Reading, taken: &[Reading]) -> bool {
+    match column.taken {
+        Taken::Always | Taken::AsDepth => true,
+        Taken::IfBlank(better) => taken.iter().all(|other| other.column != better),
+        Taken::IfThinner => {
+            taken.iter().all(|other| reading.thickness < other.thickness || other.time() != reading.time())
+        }
+    }
+}
+
+impl<'a> Walk<'a> {
+    pub(super) fn readings(&mut self, facts: &RowFacts<'a>, above: &mut Above<'a>) -> Result<Outcome, Error> {
+        let first = self.out.readings.len();
+        let mut skip = Skip::NotMeasured;
+        let holed_by_remark = self.column_holed_by_remark(facts, above)?;
+        for at in 0..self.layout.readings.len() {
+            match self.reading(facts, at, holed_by_remark == Some(at), first, above)? {
+                Ok(reading) => self.out.readings.push(reading),
+                Err(reason) => skip = skip.max(reason),
+            }
+        }
+        // In a row of several surveys, an event belongs to the latest.
+        let taken = &mut self.out.readings[first..];
+        let latest = taken.iter().map(Reading::time).fold(f64::MIN, f64::max);
+        taken.iter_mut().for_each(|reading| reading.replaced &= reading.time() == latest);
+        self.tell_of_remarks(facts, first);
+        Ok(if self.out.readings.len() > first { Ok(()) } else { Err(skip) })
+    }
+
+    /// The reading in the `at`-th column of readings, or why there is none. The row's others start at `first`.
+    fn reading(
+        &mut self,
+        facts: &RowFacts<'a>,
+        at: usize,
+        is_holed: bool,
+        first: usize,
+        above: &mut Above<'a>,
+    ) -> Result<Result<Reading, Skip>, Error> {
+        let (row, column) = (facts.row, &self.layout.readings[at]);
+        let mut reading = facts.template;
+        reading.column = column.column;
+        reading.location = above.locations[at].map_or(reading.location, |own| self.join(reading.location, own, above));
+        reading.point = self.join(reading.point, above.points[at], above);
+        let design = facts.design.or(above.designs[at]).or(facts.general);
+        let time = self.time(row, column, above);
+        let found = if is_holed { Found::Wall(0.0) } else { self.wall(row, column, facts.unit, design.nominal) };
+        let found = match found {
+            Found::Wall(depth) if column.taken == Taken::AsDepth => {
+                let of_survey = self.out.readings[first..].iter().map(|other| other.thickness);
+                let sound = of_survey.reduce(f64::min).or(design.nominal);
+                sound.map_or(Found::NotMeasured, |sound| Found::Wall(tidied((sound - depth).max(0.0))))
+            }
+            Found::NotMeasured if column.taken != Taken::Always => Found::Blank,
+            other => other,
+        };
+        reading.thickness = match found {
+            Found::Wall(thickness) => thickness,
+            Found::Blank => return Ok(Err(Skip::NotMeasured)),
+            Found::NotMeasured => {
+                self.not_measured.push(address(row.index(), column.column));
+                return Ok(Err(Skip::NotMeasured));
+            }
+            Found::Unreadable => return Ok(Err(self.lose(&reading, Skip::Unreadable))),
+        };
+        if !self.set_time(&mut reading, &time, row)? {
+            design.apply(&mut reading);
+            self.pending.undated.extend(facts.remarks.void.is_none().then_some(reading));
+            return Ok(Err(self.lose(&reading, Skip::NoDate)));
+        }
+        if !counts(column, &reading, &self.out.readings[first..]) {
+            return Ok(Err(Skip::NotMeasured));
+        }
+        if facts.remarks.void.is_some() || self.sheet.marks.is_struck(row.index(), column.column) {
+            reading.status = Status::Withdrawn;
+            reading.replaced = false;
+            return Ok(Ok(reading));
+        }
+        design.apply(&mut reading);
+        if design.lacks_nominal() {
+            self.pending.unsettled.insert(reading.source(), design);
+        }
+        Ok(Ok(reading))
+    }
+
+    fn lose(&mut self, reading: &Reading, why: Skip) -> Skip {
+        self.out.unreadable.insert((reading.component, reading.location));
+        why
+    }
+}
