@@ -137,6 +137,8 @@ fn least_of_several(text: &str) -> Option<f64> {
     let has_decimals = |part: &&str| part.contains(['.', ',']);
     let is_list = parts.iter().all(has_decimals) || text.contains([';', '\n']);
     let numbers: Vec<f64> = parts.iter().map(|part| plain(part)).collect::<Option<_>>()?;
+    // Mils are whole numbers, and too large for days or months.
+    let is_list = is_list || (text.contains('/') && numbers.iter().all(|number| (32.0..1800.0).contains(number)));
     numbers.into_iter().reduce(f64::min).filter(|_| is_list && parts.len() > 1)
 }
 
@@ -200,6 +202,7 @@ mod tests {
             ("1½", Length(1.5 * 25.4)),
             ("7/8", Fraction { above: 7, below: 8 }),
             ("356;352", Annotated(352.0)),
+            ("251/248/255", Annotated(248.0)),
             ("0.356, 0.352", Annotated(0.352)),
             ("7,4\n7,2", Annotated(7.2)),
             ("=0.3*25.4", Formula),

@@ -62,18 +62,20 @@ fn rivals(all: &Readings, tables: &[TableRecord]) -> Vec<(usize, usize)> {
     // How many spots each pair shares, and at how many it differs.
     let mut counts: HashMap<(usize, usize), (usize, usize)> = HashMap::default();
     let file = |table: usize| &all.sheets[tables[table].sheet as usize].file;
-    // The first reading of each run of one place stands for the rest.
+    // Each run of one place is known by its first spot and time, and compared by the sum of its readings.
     let runs = all.readings.chunk_by(|a, b| a.same_location(b) && a.sheet == b.sheet && b.row <= a.row + 1);
-    for reading in runs.map(|run| &run[0]).filter(|reading| reading.status.is_used()) {
+    for run in runs {
+        let reading = &run[0];
+        let sum: f64 = run.iter().map(|reading| reading.thickness).sum();
         let table = table_of(tables, reading);
         let spot = (reading.component, reading.location, reading.point, reading.time().to_bits());
-        let first = first_seen.entry(spot).or_insert((table, reading.thickness));
+        let first = first_seen.entry(spot).or_insert((table, sum));
         if file(first.0) != file(table) {
-            *first = (table, reading.thickness);
+            *first = (table, sum);
         } else if first.0 != table {
             let count = counts.entry((first.0, table)).or_default();
             count.0 += 1;
-            count.1 += usize::from(first.1 != reading.thickness);
+            count.1 += usize::from(first.1 != sum);
         }
     }
     counts.into_iter().filter(|(_, (shared, differing))| 2 * differing > *shared).map(|(pair, _)| pair).collect()

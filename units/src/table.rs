@@ -82,7 +82,7 @@ const TABLE: &[(Dimension, &str, &[Row])] = &[
         (&["/yr", "1/yr", "/year", "1/year", "/y"], 1.0), (&["%/yr", "%/year"], 0.01), (&["/month"], 12.0),
     ]),
     (Dimension::Speed, "a length per year", &[
-        (&["mm/yr", "mm/y", "mm/year", "mm/a", "мм/год", "мм/рік"], 1.0), (&["mpy", "mil/yr", "mils/yr"], INCH / 1e3),
+        (&["mm/yr", "mm/y", "mm/year", "mm/a", "mm/an", "mm/año", "mm/ano", "mm/Jahr", "мм/год", "мм/рік"], 1.0), (&["mpy", "mil/yr", "mils/yr"], INCH / 1e3),
         (&["in/yr", "ipy"], INCH), (&["um/yr"], 1e-3), (&["cm/yr"], 10.0), (&["m/yr"], 1e3), (&["mm/s"], 1.0 / SECOND),
         (&["m/s"], 1e3 / SECOND),
     ]),

@@ -63,13 +63,14 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         let has_unit = measure.unitless().is_none();
         let is_bare_whole = !has_unit && !line[range.clone()].contains(['.', ',']);
         let found_key = key_before(before);
-        let attached = before.rsplit(SEPARATORS).next().unwrap_or_default().trim();
+        let attached = before_part(before).unwrap_or(before).rsplit(SEPARATORS).next().unwrap_or_default().trim();
         let part = matches!(found_key, Key::Qualifier | Key::Design { is_direct: false, .. }).then(|| attached.into());
         let key = match found_key {
             Key::Design { label, is_direct } if is_direct || !is_bare_whole => Some(label),
             // "Sch 40" may stand between a key and its value.
             Key::Design { .. } => continue,
-            Key::Qualifier if has_unit => open_key,
+            Key::Qualifier if has_unit || before_part(before).is_some() => open_key,
+            Key::Qualifier if is_bare_whole && open_key.is_some() => continue,
             Key::Qualifier | Key::Other => None,
         };
         from = range.end;
@@ -108,11 +109,25 @@ enum Key {
     Other,
 }
 
+/// A text that ends in `Course 2 =`, without that sign. The words before it name a part, and are no key.
+fn before_part(text: &str) -> Option<&str> {
+    let rest = text.trim_end().strip_suffix(['=', ':'])?;
+    let last = rest.rsplit(SEPARATORS).next()?;
+    let names_part = match Label::of(last).role() {
+        Some(role) => role.names_a_place(),
+        None => text.trim_end().ends_with('='),
+    };
+    (names_part && last.contains(char::is_alphabetic)).then_some(rest)
+}
+
 fn key_before(text: &str) -> Key {
     let has_words = |part: &&str| part.contains(char::is_alphabetic);
     // A unit may follow its key after a comma.
     let text = text.replace(", mm", " mm").replace(", мм", " мм").replace(", in", " in");
     let (earlier, attached) = text.rsplit_once(SEPARATORS).unwrap_or(("", &text));
+    if let Some(with_part) = before_part(&text) {
+        return key_before(with_part);
+    }
     if let Some(label) = design_key(attached) {
         return Key::Design { label, is_direct: true };
     }
@@ -196,6 +211,7 @@ mod tests {
             ("Line 3-P-1101 Nom. 5.49 mm T-min 2.8 mm", vec![(Nominal, 5.49), (Minimum, 2.8)]),
             ("Minimum allowed | shell 10.5mm | head 12.5mm", vec![(Minimum, 10.5), (Minimum, 12.5)]),
             ("Note: the maximum allowable wastage is 20% of the original", vec![(Allowance, 0.2)]),
+            ("Required thickness: Course 1 = 13.2 mm, Course 2 = 9.6 mm", vec![(Minimum, 13.2), (Minimum, 9.6)]),
             ("Nominal: Sch 40 (7.11 mm)", vec![(Nominal, 7.11)]),
             ("T-min: | Diameter: | 150 mm", vec![]),
             ("Nominal size: 6 in; minimum measured: 4.2 mm", vec![]),

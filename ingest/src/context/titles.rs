@@ -74,8 +74,7 @@ impl Context {
             }
             let has_colon = split.is_some() || cells.peek().is_some_and(|next| next.1.text().starts_with(':'));
             let is_key = has_colon
-                || ((value.label().meaning.is_some() || value.label().era == Some(Era::Earlier))
-                    && value.label().date.is_none());
+                || ((value.label().meaning.is_some() || value.label().era.is_some()) && value.label().date.is_none());
             let is_value = |next: &(u32, &Value)| !next.1.text().ends_with(':') && !next.1.label().is_whole();
             match cells.next_if(|next| is_key && is_value(next)) {
                 Some((at, next)) => {
@@ -125,7 +124,9 @@ impl Context {
                 let is_words = Measure::of(value) == Measure::Nothing && !value.contains(|c: char| c.is_ascii_digit());
                 self.unit = Label::of(value).wall_unit().filter(|_| is_words).or(self.unit);
             }
-            (None, Some(date)) if !matches!(date, Written::Period(_)) && key.era.is_none() => {
+            (None, Some(date))
+                if !matches!(date, Written::Period(_)) && key.era.is_none_or(|era| era == Era::Present) =>
+            {
                 self.offer_date(found(Source::UnknownKey));
             }
             _ => {}

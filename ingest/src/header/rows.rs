@@ -149,7 +149,12 @@ fn has_key_and_value(row: Row) -> bool {
     if cells[0].label().role().is_some_and(Role::is_design_data) && cells[1..].iter().any(states_a_length) {
         return true;
     }
-    let dates = cells.iter().filter(|cell| cell.label().date.is_some()).count();
+    // Beside a date that is written as one, a number of five digits is a report's or a ship's.
+    let written = cells
+        .iter()
+        .filter(|cell| cell.label().date.is_some() && cell.measure.plain().is_none_or(|number| number < 2200.0))
+        .count();
+    let dates = if written > 0 { written } else { cells.iter().filter(|cell| cell.label().date.is_some()).count() };
     cells.windows(2).any(|pair| {
         let [key, value] = [pair[0].label(), pair[1].label()];
         let names_date = matches!(key.role(), Some(Role::Date | Role::InService)) && key.date.is_none();

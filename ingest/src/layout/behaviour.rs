@@ -4,6 +4,7 @@ use super::table::{Column, Table, median};
 use super::{Layout, ReadingColumn, Scale, Taken, When};
 use crate::cells::{Row, Value};
 use crate::dates::DateOrder;
+use crate::label::Era;
 use crate::vocabulary::Role;
 use foldhash::{HashMap, HashSet};
 use std::ops::RangeInclusive;
@@ -79,6 +80,9 @@ fn times(table: &Table, layout: &Layout) -> Vec<i64> {
     }
     if let Some((column, is_quarter)) = layout.month {
         add(column, &|value| Some(30 * i64::from(crate::dates::month(&value.text(), is_quarter)?)));
+    }
+    if let Some(column) = layout.era {
+        add(column, &|value| Some(if value.label().era == Some(Era::Earlier) { -365 } else { 0 }));
     }
     if let Some(column) = layout.day {
         add(column, &|value| Some(value.measure.plain()? as i64));

@@ -94,6 +94,7 @@ impl Layout {
             _ if self.date_columns().any(|column| column == index) => "date",
             _ if self.month.is_some_and(|month| month.0 == index) => "month",
             _ if self.day == Some(index) => "day",
+            _ if self.era == Some(index) => "survey",
             _ if self.age.is_some_and(|age| age.0 == index) => "age",
             _ if is_among(self.nominal.as_slice()) => "nominal",
             _ if is_among(&self.minimum) => "minimum",

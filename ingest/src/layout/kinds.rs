@@ -14,7 +14,10 @@ pub fn find(sheet: &Sheet, block: &Block) -> Option<u32> {
     let is_open = |index: u32| {
         let heading = block.headings.iter().find(|heading| heading.index == index);
         heading.is_some_and(|heading| {
-            heading.label.role().is_none_or(|role| role != Role::Remark && !role.names_a_place())
+            heading
+                .label
+                .role()
+                .is_none_or(|role| role != Role::Remark && (!role.names_a_place() || heading.label.rank() == 1))
         })
     };
     let mut values: HashMap<u32, HashSet<u32>> = HashMap::default();
@@ -34,7 +37,10 @@ pub fn find(sheet: &Sheet, block: &Block) -> Option<u32> {
             })
         };
         let are_tags = ids.iter().all(|&id| place_in_tag(&sheet.value(id).text()).is_some());
-        has(|role| role == Role::Thickness) && (has(Role::is_design_data) || (are_tags && has(Role::is_needless)))
+        let are_quantities =
+            ids.iter().all(|&id| sheet.value(id).label().role().is_some_and(|role| !role.names_a_place()));
+        has(|role| role == Role::Thickness)
+            && (has(Role::is_design_data) || ((are_tags || are_quantities) && has(Role::is_needless)))
     };
     values.into_iter().filter(|(index, ids)| is_open(*index) && tells_kinds(ids)).map(|found| found.0).min()
 }

@@ -45,11 +45,12 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
 /// For a table with no limit, points at a title or a note that may state one.
 fn limit_in_words(table: &Table, context: &Context, typical: f64) -> Option<Notice> {
     let could_be = |(stated, _): &&(Stated, String)| match stated.amount(table.unit) {
-        Some(Amount::Millimetres(length)) => (0.25..0.95).contains(&(length / typical)),
+        Some(Amount::Millimetres(length)) => (0.25..1.3).contains(&(length / typical)),
         Some(Amount::ShareOfNominal(share)) => (0.1..0.9).contains(&share),
         None => false,
     };
-    let (stated, place) = context.unexplained.iter().find(could_be)?;
+    let (stated, place) =
+        context.unexplained.iter().filter(could_be).max_by(|a, b| a.0.size().total_cmp(&b.0.size()))?;
     let key = if stated.is_share() && stated.size() < 0.5 { "allowance" } else { "minimum" };
     let message = format!(
         "the table has no minimum, and {0} in this row may be its limit. If it is, add --map \"{key}={0}\"",

@@ -140,6 +140,8 @@ pub struct Layout {
     /// Beside a column of years; with whether it numbers quarters.
     pub month: Option<(u32, bool)>,
     pub day: Option<u32>,
+    /// It says of each row whether it is of the earlier survey or the present one.
+    pub era: Option<u32>,
     pub nominal: Option<WallColumn>,
     /// Where there are several, the greatest counts.
     pub minimum: Vec<WallColumn>,

@@ -61,6 +61,7 @@ impl Profile {
         match value.measure {
             Measure::Percent(_) => self.percents += times,
             Measure::Formula => self.formulas += times,
+            Measure::Number(number) if is_compact_date(number) => self.dates += times,
             Measure::Garbled | Measure::Nothing => self.units += count(is_unit(value)),
             measure => {
                 let number = measure.length(1.0).unwrap_or_default();
@@ -126,6 +127,11 @@ impl Profile {
             _ => false,
         }
     }
+}
+
+/// Such as 20170214.
+fn is_compact_date(number: f64) -> bool {
+    YEARS.contains(&(number / 1e4).floor()) && crate::dates::from_number(number, false).is_some()
 }
 
 /// A tag such as `P-2001` holds a year, and is no date.

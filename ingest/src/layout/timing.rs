@@ -3,9 +3,11 @@
 use super::table::{Column, Table};
 use super::{Layout, ReadingColumn, Taken, When};
 use crate::Error;
+use crate::cells::Value;
 use crate::context::Context;
 use crate::dates::DateOrder;
 use crate::label::Era;
+use crate::numbers::Measure;
 use crate::vocabulary::Role;
 use remlife_units::Dimension;
 
@@ -29,6 +31,12 @@ pub fn find_parts(table: &Table, layout: &mut Layout) {
         let unit = column.label.unit.filter(|unit| unit.dimension == Dimension::Time);
         (column.index, unit.map_or(1.0, |unit| unit.factor))
     });
+    // Rows marked "Previous" and "Present" take their dates from the titles.
+    let is_era =
+        |value: &Value| value.measure == Measure::Nothing && value.label().era.is_some() && !value.label().has_words;
+    let holds_eras = |column: &&Column| column.profile.distinct == 2 && table.cells(column.index).all(is_era);
+    layout.era =
+        table.columns.iter().filter(|_| first(Role::Date).is_none()).find(holds_eras).map(|column| column.index);
     if first(Role::Date).is_some_and(|column| column.profile.holds_years()) {
         let numbers_quarters = |column: &Column| column.text.to_lowercase().starts_with(['q', 't']);
         layout.month = first(Role::Month).map(|column| (column.index, numbers_quarters(column)));
@@ -202,10 +210,19 @@ impl<'p> Pairing<'p> {
                 dates().find(|date| date.index > column.index)
             };
         }
-        // Of equal rank, the one nearest the readings.
+        // The date of a few retests is not that of the survey. Of equal rank, the one nearest the readings counts.
+        let covers = |date: &Column| {
+            let measured = || self.table.sample().filter(|row| row.id(column.index).is_some());
+            2 * measured().filter(|row| row.id(date.index).is_some()).count() > measured().count()
+        };
         let of_era = dates().filter(|date| era(date, self.dates) == era(column, self.readings));
         of_era.max_by_key(|date| {
-            (date.profile.filled > 0, date.label.rank(), std::cmp::Reverse(date.index.abs_diff(column.index)))
+            (
+                date.profile.filled > 0,
+                covers(date),
+                date.label.rank(),
+                std::cmp::Reverse(date.index.abs_diff(column.index)),
+            )
         })
     }
 

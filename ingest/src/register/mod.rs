@@ -30,7 +30,8 @@ fn keys(names: &Names, name: NameId, is_location: bool) -> Vec<String> {
 fn numbers_in_range(key: &str) -> impl Iterator<Item = u32> + use<> {
     /// No run of like locations is longer.
     const LONGEST: u32 = 1000;
-    let ends: Option<Vec<u32>> = key.split(' ').filter(|word| *word != "to").map(|word| word.parse().ok()).collect();
+    let ends: Option<Vec<u32>> =
+        key.split(' ').filter(|word| !["to", "/"].contains(word)).map(|word| word.parse().ok()).collect();
     let range = match ends.as_deref() {
         Some(&[first, last]) if last.saturating_sub(first) <= LONGEST => Some(first..=last),
         _ => None,

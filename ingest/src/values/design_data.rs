@@ -47,16 +47,22 @@ impl<'a> Walk<'a> {
         for &wall in &layout.allowance {
             self.amount(row, wall, unit, above, f64::min).into_iter().for_each(|amount| design.add_allowance(amount));
         }
-        design.or(self.design_of_part(row, unit))
+        design.or(self.design_of_part(row, unit, above))
     }
 
     /// What the titles state for a part that the row names.
-    fn design_of_part(&self, row: Row, unit: f64) -> Design {
+    fn design_of_part(&self, row: Row, unit: f64, above: &Above) -> Design {
         if self.context.of_parts.is_empty() {
             return Design::default();
         }
-        let shown = self.layout.headers.iter().filter_map(|&(column, _)| self.sheet.shown_id(row, column));
-        let names: Vec<String> = shown.map(|id| spelling::key(&self.sheet.value(id).text(), false)).collect();
+        let mut names = Vec::new();
+        for (column, header) in &self.layout.headers {
+            // A blank name repeats the one above it.
+            let standing = above.ids[*column as usize].filter(|_| self.layout.name_columns().any(|own| own == *column));
+            let Some(id) = self.sheet.shown_id(row, *column).or(standing) else { continue };
+            let text = self.sheet.value(id).text();
+            names.extend([spelling::key(&text, false), spelling::key(&format!("{header} {text}"), false)]);
+        }
         let own = self.context.of_parts.iter().filter(|(part, ..)| names.contains(part));
         own.map(|&(_, role, stated)| Design::stating(role, stated.amount(unit))).fold(Design::default(), Design::with)
     }

@@ -81,8 +81,14 @@ impl<'a> Walk<'a> {
             return false;
         }
         let follows = above.row.is_some_and(|last| last.index() + 1 == row.index());
-        let says_more =
-            layout.point.iter().copied().chain(layout.date_columns()).chain(layout.age.map(|age| age.0)).any(is_filled);
+        let says_more = layout
+            .point
+            .iter()
+            .copied()
+            .chain(layout.date_columns())
+            .chain(layout.age.map(|age| age.0))
+            .chain(layout.era)
+            .any(is_filled);
         let names_component = layout.component.iter().any(|&column| row.id(column).is_some())
             && above.row.is_some_and(|last| layout.location.iter().any(|&column| last.id(column).is_some()));
         !(follows || says_more) || (names_component && !above.locations_come_in_blocks)

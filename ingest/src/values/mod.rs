@@ -274,9 +274,15 @@ impl<'a> Walk<'a> {
         let rows: Vec<Row> = self.sheet.rows(self.block.rows.clone()).take(5000).filter(has_data).collect();
         let is_mostly_blank =
             |&column: &u32| 5 * rows.iter().filter(|row| row.id(column).is_none()).count() >= 2 * rows.len();
-        let starts_component = |row: &Row| layout.component.iter().any(|&column| row.id(column).is_some());
-        let comes_with_component =
-            |&column: &u32| rows.iter().skip(1).all(|row| row.id(column).is_none() || starts_component(row));
+        let starts_component = |pair: &[Row]| {
+            layout.component.iter().any(|&column| pair[1].id(column).is_some_and(|id| pair[0].id(column) != Some(id)))
+        };
+        let is_second_minimum =
+            |column: u32| layout.minimum.len() > 1 && layout.minimum.iter().any(|wall| wall.column == column);
+        let comes_with_component = |&column: &u32| {
+            !is_second_minimum(column)
+                && rows.windows(2).all(|pair| pair[1].id(column).is_none() || starts_component(pair))
+        };
         let times =
             layout.date_columns().take(1).chain(layout.age.map(|age| age.0)).chain(layout.month.map(|month| month.0));
         let walls = layout.wall_columns().map(|wall| wall.column).chain(layout.in_service);

@@ -8,6 +8,12 @@ use crate::layout::{ReadingColumn, Taken};
 use crate::readings::{Reading, Status};
 use crate::scale::tidied;
 
+/// Whether a row's numbers grow by a tenth or more from each survey to the next, as tonnes or hours do and no wall does.
+fn counts_up(taken: &[Reading]) -> bool {
+    let grows = |pair: &[Reading]| pair[1].time() > pair[0].time() && pair[1].thickness > 1.1 * pair[0].thickness;
+    taken.len() >= 3 && taken.windows(2).all(grows)
+}
+
 /// Whether a column that only backs up others adds anything to the readings already taken from its row.
 fn counts(column: &ReadingColumn, reading: &Reading, taken: &[Reading]) -> bool {
     match column.taken {
@@ -29,6 +35,12 @@ impl<'a> Walk<'a> {
                 Ok(reading) => self.out.readings.push(reading),
                 Err(reason) => skip = skip.max(reason),
             }
+        }
+        let wall_cells = || self.layout.wall_columns().map(|wall| facts.row.id(wall.column));
+        let lacks_design_data = wall_cells().next().is_some() && wall_cells().all(|cell| cell.is_none());
+        if lacks_design_data && counts_up(&self.out.readings[first..]) {
+            self.out.readings.truncate(first);
+            return Ok(Err(Skip::Summary));
         }
         // In a row of several surveys, an event belongs to the latest.
         let taken = &mut self.out.readings[first..];

@@ -5,6 +5,7 @@ use crate::Error;
 use crate::cells::{Content, Row, Value};
 use crate::context::FoundDate;
 use crate::dates::{self, Written};
+use crate::label::Era;
 use crate::layout::{ReadingColumn, When};
 use crate::readings::Reading;
 use chrono::{Datelike, NaiveDate};
@@ -25,6 +26,7 @@ pub enum Time {
 
 impl<'a> Walk<'a> {
     pub(super) fn time(&self, row: Row<'a>, column: &ReadingColumn, above: &mut Above<'a>) -> Time {
+        let is_earlier = || self.layout.era.and_then(|era| row.get(era)?.label().era) == Some(Era::Earlier);
         match column.when {
             When::Column(at) => {
                 self.written(row, at, above).map_or(Time::Missing(at), |date| Time::Written(date, row.index(), at))
@@ -32,6 +34,7 @@ impl<'a> Walk<'a> {
             When::Date(written) => Time::Written(written, self.block.header_row(self.sheet), column.column),
             When::Age(age) => Time::Age(age),
             When::EarlierContext => Time::Found(self.context.earlier_date.clone()),
+            When::Context if is_earlier() => Time::Found(self.context.earlier_date.clone()),
             When::Context => {
                 self.layout.age.map_or_else(|| Time::Found(self.context.date.clone()), |age| Time::Missing(age.0))
             }

@@ -247,3 +247,36 @@ fn the_position_at_which_each_survey_found_its_least_names_no_place() {
         assert_eq!(margins(&one(text)), "A 9/-; B 8/-", "{text}");
     }
 }
+
+#[test]
+fn the_date_of_a_few_retests_is_not_that_of_the_survey() {
+    let text = "CML,Date,UT (mm),Zorvak (mm),Retest date\nS1,2016-04-18,13.6,,\nS1,2024-06-17,13.1,,\nS3,2024-06-17,12.9,9.1,2024-09-23";
+    assert!(flags(&question(text)).contains(&"--map \"thickness=+D @ E\""));
+    let expected = "/S1 2016-04-18 13.6; /S1 2024-06-17 13.1; /S3 2024-06-17 12.9; /S3 2024-09-23 9.1";
+    assert_eq!(listed(&mapped(&[("a.csv", text)], &["thickness=+D @ E"]).unwrap()), expected);
+}
+
+#[test]
+fn dates_may_be_digits_or_words_and_a_number_in_a_title_is_none() {
+    assert_eq!(listed(&one("CML,Zorvak,WT mm\n1,20170214,9.4\n1,20230415,9.0")), "/1 2017-02-14 9.4; /1 2023-04-15 9");
+    let eras = "Previous survey:,2020-05-21,Present survey:,2024-06-17\nLocation,Survey,WT mm\nDish,Previous,11.8\n,Present,11.2";
+    assert_eq!(listed(&one(eras)), "/Dish 2020-05-21 11.8; /Dish 2024-06-17 11.2");
+    let hull = "Ship|A name|Class no.|31877|Date of measurement|2018-04-16\nMember|Item|Original mm|Gauged P|Gauged S|Remarks\nWeb|1|12|11.1|11.2";
+    assert_eq!(listed(&sheets(&[("TM4", hull)])), "Web/1 2018-04-16 11.1; Web/1 2018-04-16 11.2");
+}
+
+#[test]
+fn what_is_no_wall_is_not_read_as_one() {
+    let first = one("Pile,Date,t0 [mm],M1,M2,M3\n1,2020-03-20,11.5,9.1,9.4,9.2\n2,2020-03-20,11.5,8.8,9.0,9.3");
+    assert_eq!((first.readings.len(), first.readings[0].nominal()), (6, Some(11.5)));
+    let items = "Tube,Item,2016 (mm),2020 (mm)\n1,Wall thk,7.7,7.6\n,OD,114.5,114.8\n,Hardness HB,165,156";
+    assert_eq!(margins(&one(items)), "1 7.6/-");
+    let tonnes = "Liner,T-min mm,2022-01-15,2023-01-15,2024-01-15\nL1,10,28,25,23\nTonnes (Mt),,4.2,8.9,13.1";
+    assert_eq!(margins(&one(tonnes)), "L1 23/10");
+}
+
+#[test]
+fn a_second_minimum_holds_only_where_it_is_given() {
+    let text = "Equipment,CML,Date,Tmin mm,Tmin after rerate mm,WT mm\nD,3,2020-03-20,10,12.4,15.1\nD,4,2020-03-20,10,,15.3\nD,5,2020-03-20,10,,14.2";
+    assert_eq!(margins(&one(text)), "D:3 15.1/12.4; D:4 15.3/10; D:5 14.2/10");
+}

@@ -201,3 +201,9 @@ fn a_title_over_one_of_two_panels_names_neither() {
         "1 4.6/-; 7 5.4/-"
     );
 }
+
+#[test]
+fn a_note_may_give_each_course_its_minimum() {
+    let text = "Course,Location,2020-03-20 (mm)\n1,N,14.7\n,S,12.9\n2,N,11.0\n\n\"1. Minimum required thickness: Course 1 = 13.2 mm, Course 2 = 9.6 mm\"";
+    assert_eq!(margins(&one(text)), "1:N 14.7/13.2; 1:S 12.9/13.2; 2:N 11/9.6");
+}

@@ -9,6 +9,7 @@ const SURVEY: &str = "Line|CML|Date|WT mm\nP-1|1|2020-03-20|8.9\nP-1|2|2020-03-2
 fn a_register_is_joined_by_place() {
     for (register, expected) in [
         ("Line|CML|T-min mm\nP-2|1|4\nP-1|CML 2|5.5\nP-1|01|5", "P-1:1 8.9/5; P-1:2 7.6/5.5; P-2:1 6.1/4"),
+        ("Line|CML from|CML to|T-min mm\nP-1|1|4|5\nP-2|1|3|4", "P-1:1 8.9/5; P-1:2 7.6/5; P-2:1 6.1/4"),
         ("Line|CMLs|T-min mm\nP-1|1 to 4|5\nP-2|1-2|4", "P-1:1 8.9/5; P-1:2 7.6/5; P-2:1 6.1/4"),
         ("Line|Nominal mm|Minimum thickness mm\nP-1|9.5|5\nP-2|7|4", "P-1:1 8.9/5; P-1:2 7.6/5; P-2:1 6.1/4"),
         ("Line|Nominal mm|Corrosion allowance mm\nP-1-A1A|9.5|3\nP-9|7|3", "P-1:1 8.9/6.5; P-1:2 7.6/6.5; P-2:1 6.1/-"),

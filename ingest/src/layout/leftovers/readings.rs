@@ -124,6 +124,12 @@ impl<'l> Leftover<'l> {
         if has_one_survey {
             asking = asking.as_another("these are readings of the same survey", "thickness").as_only_readings();
         }
+        if let Some(When::Column(date)) = lowest::latest_survey(layout).filter(|_| !has_one_survey) {
+            asking = asking.as_survey(
+                &format!("they are more readings of the dates in column {}", column_letters(date)),
+                Some(date),
+            );
+        }
         for date in self.spare_dates(layout) {
             asking =
                 asking.as_survey(&format!("they are readings of the dates under {}", date.title()), Some(date.index));

@@ -13,6 +13,7 @@ use crate::layout::table::{Column, Table};
 use crate::layout::{Layout, kinds};
 use crate::mapping::same_header;
 use crate::vocabulary::Role;
+use crate::words::header_words;
 use foldhash::HashSet;
 use histories::Histories;
 
@@ -98,6 +99,12 @@ impl<'n> Naming<'n> {
             let best = detected.into_iter().find(|column| !self.is_like_readings(column));
             level_of(layout, level).extend(best.into_iter().chain(mapped).map(|column| column.index));
         }
+        // A register may give each run of locations by its first and its last.
+        let ends_run = |column: &&Column| {
+            layout.is_register() && header_words(&column.text).last().is_some_and(|word| word == "to")
+        };
+        let last_of_run = self.named(layout, Role::Location).into_iter().find(ends_run);
+        layout.location.extend(last_of_run.map(|column| column.index));
         // "Point" names the location unless something more than a description does.
         let says_little =
             |&index: &u32| self.table.column(index).label.rank() == 1 && self.table.column(index).profile.distinct <= 1;

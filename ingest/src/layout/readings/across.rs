@@ -39,7 +39,7 @@ pub fn has_row_for_each_campaign(table: &Table) -> bool {
 pub fn locations_across<'t>(table: &'t Table, layout: &mut Layout) -> Option<Vec<&'t Column>> {
     let dates =
         table.columns.iter().find(|c| matches!(c.role(), Some(Role::Date | Role::Age)) || c.profile.holds_dates())?;
-    let has_row_for_each_survey = 5 * dates.profile.distinct >= 4 * dates.profile.filled;
+    let has_row_for_each_survey = 3 * dates.profile.distinct >= 2 * dates.profile.filled;
     let could_name = |column: &Column| column.role().is_none_or(Role::names_a_place) && column.index != dates.index;
     let across = numeric(table, |c| {
         could_name(c) && c.label.date.is_none() && !c.text.is_empty() && c.profile.is_mostly_numbers()

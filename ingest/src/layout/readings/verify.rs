@@ -35,7 +35,26 @@ fn is_open_to_doubt(table: &Table, layout: &Layout, column: &Column, thickest: f
     let is_far_off = || table.typical(column).unwrap_or(0.0) < ALIKE.start() * thickest;
     !column.is_mapped
         && !layout.has_locations_across
-        && (!is_of_series(column) || is_unknown_in_its_survey(layout, column) || is_far_off())
+        && (!is_of_series(column)
+            || is_odd_in_its_series(table, layout, column)
+            || is_unknown_in_its_survey(layout, column)
+            || is_far_off())
+}
+
+/// `t0` beside `M1`, `M2` and `M3` is not one of them.
+fn is_odd_in_its_series(table: &Table, layout: &Layout, column: &Column) -> bool {
+    let letters =
+        |column: &Column| column.label.number.map(|_| column.own_text().replace(|c: char| !c.is_alphabetic(), ""));
+    let others = || {
+        layout
+            .readings
+            .iter()
+            .filter(|other| other.column != column.index)
+            .take(50)
+            .map(|other| letters(table.column(other.column)))
+    };
+    let own = letters(column);
+    own.is_some() && !column.label.is_survey() && others().all(|other| other != own)
 }
 
 /// Under one date may stand a reading, a clock position and a loss. Words that are not understood prove none of them.
@@ -49,6 +68,7 @@ fn is_unknown_in_its_survey(layout: &Layout, column: &Column) -> bool {
 
 fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Column, places: &[u32]) {
     let Some(at) = layout.readings.iter().position(|reading| reading.column == column.index) else { return };
+    let is_odd = is_odd_in_its_series(table, layout, column);
     let is_unknown = is_unknown_in_its_survey(layout, column);
     let reading = layout.readings.remove(at);
     let walls = Walls::of(table, layout);
@@ -65,7 +85,7 @@ fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Co
     let is_fixed = |behaviour: Behaviour| {
         column.label.era.is_none()
             && !has_own_date
-            && !is_of_series(column)
+            && (!is_of_series(column) || is_odd)
             && (behaviour.course == Course::Steady || has_no_date)
     };
     let is_coarser = column.profile.with_decimals == 0
