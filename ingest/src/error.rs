@@ -24,6 +24,15 @@ impl Error {
         let problem = format!("the file is damaged or cut short ({cause})");
         Self::new(file, problem, "open it in the program that made it, and save it again")
     }
+
+    /// The question about a column that a mapping leaves out, as a warning.
+    pub(crate) fn unanswered(self) -> Notice {
+        let choices = self.question.iter().flat_map(|question| &question.choices);
+        let answers: Vec<String> = choices.map(|choice| format!("if {}, {}", choice.meaning, choice.flag)).collect();
+        let message =
+            format!("{}. The mapping leaves it out, so it is not used. Add: {}", self.problem, answers.join("; "));
+        Notice::new("column-not-mapped", self.place, message)
+    }
 }
 
 /// Something that was assumed, left out or doubted while reading.

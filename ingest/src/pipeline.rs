@@ -47,7 +47,7 @@ pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
     names::name_components(&mut all);
     titles::name_by_titles(&mut all, &pending.tables);
     register::join(&mut all, &mut pending);
-    ask_about_minimums(&all, pending, options.minimum)?;
+    ask_about_minimums(&mut all, pending, options.minimum)?;
     lost::borrow_minimums(&mut all);
     names::unify(&mut all);
     checks::run(&mut all, &options.rulings)?;
@@ -217,7 +217,7 @@ fn no_table(file: &str, sheets: &[Sheet]) -> Error {
 }
 
 /// A column that may be the minimum matters only if its sheet's readings would otherwise have a smaller one, or none.
-fn ask_about_minimums(all: &Readings, pending: Pending, general: Option<f64>) -> Result<(), Error> {
+fn ask_about_minimums(all: &mut Readings, pending: Pending, general: Option<f64>) -> Result<(), Error> {
     // The greatest would govern, so it is the one to ask about.
     let mut possible_minimums = pending.possible_minimums;
     possible_minimums.sort_by(|a, b| b.1.greatest.total_cmp(&a.1.greatest));
@@ -228,7 +228,7 @@ fn ask_about_minimums(all: &Readings, pending: Pending, general: Option<f64>) ->
         let is_covered = general.is_some_and(|general| general >= possible.greatest - SAME_LENGTH);
         let is_read = !all.sheets[sheet as usize].is_skipped();
         if is_read && !is_covered && concerned.any(|reading| reading.minimum().is_none()) {
-            return Err(possible.question);
+            all.notices.push(possible.doubt?);
         }
     }
     Ok(())

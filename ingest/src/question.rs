@@ -104,30 +104,30 @@ impl Asking {
     }
 
     /// The answer that the column is the table's only one of this key.
-    pub fn as_only(self, meaning: &str, key: &str) -> Self {
+    pub fn or_only(self, meaning: &str, key: &str) -> Self {
         // A sheet that lacks the header must keep what is detected on it.
         let value = if self.by_header { format!("+{}", self.name) } else { self.name.clone() };
         self.of_column(meaning, key, &value)
     }
 
     /// The answer that the column is one more of this key, beside those that are detected.
-    pub fn as_another(self, meaning: &str, key: &str) -> Self {
+    pub fn or_another(self, meaning: &str, key: &str) -> Self {
         let value = format!("+{}", self.name);
         self.of_column(meaning, key, &value)
     }
 
     /// The answer that the column is a survey, dated by the column with this letter or by a date to be filled in.
-    pub fn as_survey(self, meaning: &str, dates: Option<u32>) -> Self {
+    pub fn or_survey(self, meaning: &str, dates: Option<u32>) -> Self {
         let value = format!("+{} @ {}", self.name, dates.map_or(SOME_DATE.into(), column_letters));
         self.of_column(meaning, "thickness", &value)
     }
 
     /// The answer that the column holds the only readings. It would undo the detection of every other table.
-    pub fn as_only_readings(self) -> Self {
+    pub fn or_only_readings(self) -> Self {
         if self.by_header {
             self
         } else {
-            self.as_only("they are the true readings, and the other columns are not", "thickness")
+            self.or_only("they are the true readings, and the other columns are not", "thickness")
         }
     }
 

@@ -166,7 +166,7 @@ fn status(assessment: &Assessment, fail_under: Option<f64>) -> u8 {
         ),
         (warned(&["bad-row"]), "row", "not assessed"),
         (
-            warned(&["thinner-not-used", "hole-in-remark", "depths-not-used"]),
+            warned(&["thinner-not-used", "hole-in-remark", "depths-not-used", "column-not-mapped"]),
             "finding",
             "not used, of a wall that may be thinner",
         ),

@@ -131,7 +131,13 @@ pub fn against(results: &Value, assessed: Result<Assessment, Error>) -> Reassess
     let assessment = match assessed {
         Ok(assessment) => assessment,
         Err(error) => {
-            let mend = error.mend().map(|mend| format!("; {mend}")).unwrap_or_default();
+            let is_question = matches!(&error, Error::Input(error) if error.question.is_some());
+            let mend = if is_question {
+                Some("assess the files in its inputs folder, and answer there")
+            } else {
+                error.mend()
+            };
+            let mend = mend.map(|mend| format!("; {mend}")).unwrap_or_default();
             return Reassessment { refusal: Some(format!("{error}{mend}")), ..Reassessment::default() };
         }
     };

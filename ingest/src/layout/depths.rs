@@ -45,8 +45,10 @@ fn weigh(table: &Table, context: &Context, layout: &mut Layout, column: &Column)
     let mut under = pits.iter().filter(is_under_minimum).filter_map(|pit| pit.row.get(column.index)).peekable();
     if under.peek().is_some() {
         let asking =
-            table.asking_with(column, under).as_only("the wall under each pit is to be held to the minimum", "depth");
-        return Err(asking.or_ignored().ask("Taken off the readings, these depths leave less than the minimum"));
+            table.asking_with(column, under).or_only("the wall under each pit is to be held to the minimum", "depth");
+        let question = asking.or_ignored().ask("Taken off the readings, these depths leave less than the minimum");
+        layout.notices.push(table.ask_or_warn(question)?);
+        return Ok(());
     }
     if let Some(deepest) = pits.iter().map(|pit| pit.depth).reduce(f64::max) {
         let message = format!(

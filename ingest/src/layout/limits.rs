@@ -172,8 +172,8 @@ impl Limit<'_> {
                 let asking = self
                     .table
                     .asking(column)
-                    .as_only("it is the thickness at which the wall must be retired", "minimum");
-                let asking = asking.as_another("it is the lowest reading", "thickness");
+                    .or_only("it is the thickness at which the wall must be retired", "minimum");
+                let asking = asking.or_another("it is the lowest reading", "thickness");
                 return Err(
                     asking.ask("It may be the lowest reading or the retirement thickness, and its values do not tell")
                 );
@@ -224,8 +224,8 @@ impl Limit<'_> {
         let is_small = self.share_of_wall(layout).is_some_and(|share| share < GREATEST_ALLOWANCE);
         let is_only_limit = layout.minimum.is_empty() && layout.allowance.is_empty();
         if column.label.rank() == VAGUE && has_nominal && is_small && is_only_limit {
-            let asking = self.table.asking(column).as_only("it is the thinnest that the wall may be", "minimum");
-            let asking = asking.as_only("it is the most that the wall may lose", "allowance").or_ignored();
+            let asking = self.table.asking(column).or_only("it is the thinnest that the wall may be", "minimum");
+            let asking = asking.or_only("it is the most that the wall may lose", "allowance").or_ignored();
             return Err(asking.ask("It may be a limit of the wall or a limit of its loss"));
         }
         self.take_minimum(layout);

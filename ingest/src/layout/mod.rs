@@ -114,7 +114,8 @@ impl WallColumn {
 /// A column that may be the minimum. It is asked about unless another source gives one that is no smaller.
 #[derive(Debug, Clone)]
 pub struct PossibleMinimum {
-    pub question: Error,
+    /// The question, or the warning that takes its place.
+    pub doubt: Result<Notice, Error>,
     /// Its greatest value, in mm.
     pub greatest: f64,
 }

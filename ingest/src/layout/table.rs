@@ -184,6 +184,18 @@ impl<'a> Table<'a> {
         Notice::new(code, self.place(column), message)
     }
 
+    /// A mapping that names the places and the readings says how the table is read, and may have been stored for years.
+    /// A column that it leaves out is warned of, and stops nothing.
+    pub fn is_mapped_whole(&self) -> bool {
+        let has = |role| self.mapped.contains(&role);
+        has(Role::Location) && (has(Role::Thickness) || has(Role::Loss))
+    }
+
+    /// Asks the question about a column that is not used, or gives the warning that takes its place.
+    pub fn ask_or_warn(&self, question: Error) -> Result<Notice, Error> {
+        if self.is_mapped_whole() { Ok(question.unanswered()) } else { Err(question) }
+    }
+
     pub fn asking(&self, column: &Column) -> Asking {
         self.asking_with(column, self.cells(column.index))
     }

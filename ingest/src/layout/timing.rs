@@ -144,8 +144,8 @@ fn date_by_values<'t>(
         [] if context.date.is_none() && !serial_days.is_empty() => serial_days[0],
         [] => return Ok(None),
     };
-    let asking = table.asking(column).as_only("the readings were taken on these dates", "date");
-    let asking = asking.as_only("the metal went into service on these dates", "in_service").or_ignored();
+    let asking = table.asking(column).or_only("the readings were taken on these dates", "date");
+    let asking = asking.or_only("the metal went into service on these dates", "in_service").or_ignored();
     Err(asking.ask("These may be the dates of the readings, and the header does not say"))
 }
 

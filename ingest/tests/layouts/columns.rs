@@ -280,3 +280,16 @@ fn a_second_minimum_holds_only_where_it_is_given() {
     let text = "Equipment,CML,Date,Tmin mm,Tmin after rerate mm,WT mm\nD,3,2020-03-20,10,12.4,15.1\nD,4,2020-03-20,10,,15.3\nD,5,2020-03-20,10,,14.2";
     assert_eq!(margins(&one(text)), "D:3 15.1/12.4; D:4 15.3/10; D:5 14.2/10");
 }
+
+#[test]
+fn a_stored_mapping_of_the_whole_table_warns_where_detection_would_ask() {
+    let whole = ["location=A", "date=B", "thickness=C"];
+    let limit = "CML,Date,Thickness mm,Grenzmass B\n1,2015-03-20,9.1,6\n2,2015-03-20,9.3,4.5\n1,2020-03-20,8.1,6\n2,2020-03-20,8.7,4.5";
+    let pits = "CML,Date,Thickness mm,T-min mm,Pit depth mm\n1,2020-03-20,8.1,6,2.5\n2,2020-03-20,8.7,6,0.4";
+    for (text, expected) in [(limit, "1 8.1/-; 2 8.7/-"), (pits, "1 8.1/6; 2 8.7/6")] {
+        assert!(mapped(&[("survey.csv", text)], &["thickness=C"]).unwrap_err().question.is_some());
+        let all = mapped(&[("survey.csv", text)], &whole).unwrap();
+        assert_eq!(margins(&all), expected);
+        assert!(warns(&all, "column-not-mapped"), "{:?}", all.notices);
+    }
+}

@@ -20,6 +20,7 @@ const GRAVE: &[&str] = &[
     "files-disagree",
     "repeats-disagree",
     "thinner-not-used",
+    "column-not-mapped",
     "depths-not-used",
     "hole-in-remark",
     "constant-readings",

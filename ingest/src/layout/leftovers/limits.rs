@@ -35,7 +35,8 @@ impl Leftover<'_> {
 
     /// `greatest` is the greatest minimum, in mm, that the column could give.
     pub(super) fn ask_later(&self, layout: &mut Layout, greatest: f64) {
-        layout.possible_minimums.push(PossibleMinimum { question: self.minimum_question(layout), greatest });
+        let doubt = self.table.ask_or_warn(self.minimum_question(layout));
+        layout.possible_minimums.push(PossibleMinimum { doubt, greatest });
     }
 
     pub(super) fn as_design_data(&self, layout: &mut Layout, behaviour: &Behaviour) -> Result<(), Error> {
@@ -59,7 +60,7 @@ impl Leftover<'_> {
 
     pub(super) fn minimum_question(&self, layout: &Layout) -> Error {
         let asking = or_minimum(self.table.asking(self.column), layout);
-        let asking = asking.as_another("these are readings", "thickness").or_ignored();
+        let asking = asking.or_another("these are readings", "thickness").or_ignored();
         asking.ask("It may be the minimum thickness, and the header does not say")
     }
 
@@ -84,7 +85,8 @@ impl Leftover<'_> {
         if !self.table.sample().any(is_greater) {
             layout.excused.push((column.index, "no greater than the minimum"));
         } else if is_like_a_wall && !layout.minimum.is_empty() && !is_settled {
-            return Err(self.minimum_question(layout));
+            let notice = self.table.ask_or_warn(self.minimum_question(layout))?;
+            layout.notices.push(notice);
         } else {
             let message = format!(
                 "{} is not used. It stays the same for each place, as a minimum does. If it is one, add --map minimum=+{}",

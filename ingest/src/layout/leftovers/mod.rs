@@ -185,11 +185,11 @@ impl<'l> Leftover<'l> {
 fn or_minimum(asking: Asking, layout: &Layout) -> Asking {
     let meaning = "it is the thinnest that the wall may be";
     let asking = if layout.minimum.is_empty() {
-        asking.as_only(meaning, "minimum")
+        asking.or_only(meaning, "minimum")
     } else {
-        asking.as_another(meaning, "minimum")
+        asking.or_another(meaning, "minimum")
     };
-    asking.as_only("it is the most that the wall may lose", "allowance")
+    asking.or_only("it is the most that the wall may lose", "allowance")
 }
 
 /// A column of readings with no date cannot be set among the others. It is left out only if it is nowhere thinner.
@@ -201,7 +201,7 @@ fn drop_undated(table: &Table, context: &Context, layout: &mut Layout) -> Result
         let thinner = thinner_cells(table, layout, column, None, Walls::of(table, layout).typical);
         if !thinner.is_empty() || layout.readings.is_empty() {
             let shown = thinner.into_iter().chain(table.cells(column.index));
-            let asking = table.asking_with(column, shown).as_survey("these are readings", None);
+            let asking = table.asking_with(column, shown).or_survey("these are readings", None);
             let asking = or_minimum(asking, layout).or_ignored();
             return Err(asking
                 .ask("They are thinner than the other readings in their rows, and nothing says when they were taken"));

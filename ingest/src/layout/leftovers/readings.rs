@@ -43,13 +43,13 @@ impl<'l> Leftover<'l> {
             _ => {
                 let mut asking = self.table.asking(column);
                 for date in spare_dates {
-                    asking = asking.as_survey(
+                    asking = asking.or_survey(
                         &format!("these are readings of the dates under {}", date.title()),
                         Some(date.index),
                     );
                 }
-                let asking = asking.as_another("they are more readings of the same survey", "thickness");
-                let asking = or_minimum(asking.as_only("it is the nominal thickness", "nominal"), layout).or_ignored();
+                let asking = asking.or_another("they are more readings of the same survey", "thickness");
+                let asking = or_minimum(asking.or_only("it is the nominal thickness", "nominal"), layout).or_ignored();
                 Err(asking.ask("These numbers are like the readings, and may be another survey of the same places"))
             }
         }
@@ -122,21 +122,21 @@ impl<'l> Leftover<'l> {
     pub(super) fn thinner_question(&self, layout: &Layout, thinner: Vec<&'l Value>, has_one_survey: bool) -> Error {
         let mut asking = self.table.asking_with(self.column, thinner.into_iter());
         if has_one_survey {
-            asking = asking.as_another("these are readings of the same survey", "thickness").as_only_readings();
+            asking = asking.or_another("these are readings of the same survey", "thickness").or_only_readings();
         }
         if let Some(When::Column(date)) = lowest::latest_survey(layout).filter(|_| !has_one_survey) {
-            asking = asking.as_survey(
+            asking = asking.or_survey(
                 &format!("they are more readings of the dates in column {}", column_letters(date)),
                 Some(date),
             );
         }
         for date in self.spare_dates(layout) {
             asking =
-                asking.as_survey(&format!("they are readings of the dates under {}", date.title()), Some(date.index));
+                asking.or_survey(&format!("they are readings of the dates under {}", date.title()), Some(date.index));
         }
-        asking = or_minimum(asking.as_survey("they are readings of another survey", None), layout);
+        asking = or_minimum(asking.or_survey("they are readings of another survey", None), layout);
         if layout.nominal.is_none() {
-            asking = asking.as_only("it is the nominal thickness", "nominal");
+            asking = asking.or_only("it is the nominal thickness", "nominal");
         }
         asking
             .or_ignored()

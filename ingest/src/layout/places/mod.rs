@@ -269,7 +269,7 @@ impl<'n> Naming<'n> {
         let doubt = "No header says which column names the locations, and rows would be taken for repeats of one place";
         match self.table.columns.iter().find(is_open) {
             Some(column) => {
-                Err(self.table.asking(column).as_only("it names the locations", "location").or_ignored().ask(doubt))
+                Err(self.table.asking(column).or_only("it names the locations", "location").or_ignored().ask(doubt))
             }
             None => Err(self.table.missing("locations", "Location", "location")),
         }

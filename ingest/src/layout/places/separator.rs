@@ -118,11 +118,11 @@ impl<'n> Naming<'n> {
     fn question(&self, layout: &Layout, column: &Column) -> Error {
         let mut asking = self.table.asking(column);
         if column.profile.holds_dates() || column.profile.holds_years() {
-            asking = asking.as_only("the readings were taken on these dates", "date");
+            asking = asking.or_only("the readings were taken on these dates", "date");
         } else if column.profile.is_mostly_numbers() && layout.date_columns().next().is_none() {
-            asking = asking.as_only("it is the age of the metal in years", "age");
+            asking = asking.or_only("it is the age of the metal in years", "age");
         }
-        let asking = asking.as_another("it is part of the name of the place", "location").or_ignored();
+        let asking = asking.or_another("it is part of the name of the place", "location").or_ignored();
         asking.ask("Some rows have the same location and date, and differ in this column. They may be different places or surveys")
     }
 }

@@ -45,7 +45,7 @@ pub fn choose<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> R
     let is_survey = table.given.is_only_table || is_dated_survey;
     // A column that a mapping only adds does not take the place of what would have been read without it.
     let is_settled = table.mapped.contains(&Role::Thickness) || table.mapped.contains(&Role::Loss);
-    if claimed.iter().all(|column| column.is_mapped) && !(is_settled && !claimed.is_empty()) {
+    if claimed.is_empty() || (!is_settled && claimed.iter().all(|column| column.is_mapped)) {
         let found = stand_ins(table, context, is_survey, claimed.is_empty(), layout);
         claimed.extend(found.into_iter().flatten());
         claimed.sort_by_key(|column| column.index);

@@ -120,7 +120,7 @@ pub fn by_values<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -
             let range = format!("{}:{}", column_letters(first), column_letters(last));
             asking = asking.with("it and the columns like it are the readings", "thickness", &range);
         }
-        let asking = asking.as_another("these are the readings", "thickness").or_ignored();
+        let asking = asking.or_another("these are the readings", "thickness").or_ignored();
         let doubt = format!(
             "No header says which column holds the thickness, and this one may. The columns are {}",
             table.headers()
