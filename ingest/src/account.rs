@@ -56,6 +56,8 @@ pub struct SheetAccount {
 const SKIPPED: &str = "skipped: ";
 /// A sheet's line names this many columns of a kind, and counts the rest.
 const NAMED_COLUMNS: usize = 8;
+/// It gives no more than this many of the nominals and limits that titles state.
+const MOST_STATED: usize = 4;
 
 fn listed<'a>(columns: impl Iterator<Item = &'a ColumnUse>) -> Option<String> {
     let name = |column: &ColumnUse| {
@@ -99,7 +101,8 @@ impl SheetAccount {
             None if self.is_skipped() => String::new(),
             None => "; every column is used".into(),
         };
-        let stated = self.stated.iter().map(|stated| format!("; {stated} for the whole table"));
+        let stated = self.stated.iter().take(MOST_STATED).map(|stated| format!("; stated {stated}"));
+        let stated = stated.chain((self.stated.len() > MOST_STATED).then(|| " and more".into()));
         format!("{}{}{unused}", self.layout, used.chain(stated).collect::<String>())
     }
 

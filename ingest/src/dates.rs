@@ -109,6 +109,9 @@ pub fn find(text: &str) -> Option<(Written, Range<usize>)> {
     if text.len() > 400 || !text.bytes().any(|byte| byte.is_ascii_digit()) {
         return None;
     }
+    if let Some(date) = in_japanese_era(text.trim()) {
+        return Some((Written::Day(date), 0..text.len()));
+    }
     let parts = parts(text);
     [3, 2, 1].into_iter().find_map(|length| {
         parts.windows(length).find_map(|window| {
@@ -123,6 +126,21 @@ pub fn find(text: &str) -> Option<(Written, Range<usize>)> {
             Some((written(&kinds, &gaps)?, range))
         })
     })
+}
+
+/// The letter and the name of each recent era, and the year before its first.
+const JAPANESE_ERAS: [([&str; 2], u32); 3] = [(["S", "昭和"], 1925), (["H", "平成"], 1988), (["R", "令和"], 2018)];
+
+/// Such as `H28.5.17` or `令和2年6月23日`.
+fn in_japanese_era(text: &str) -> Option<NaiveDate> {
+    let (rest, before_first) = JAPANESE_ERAS
+        .iter()
+        .find_map(|(names, year)| Some((names.iter().find_map(|name| text.strip_prefix(name))?, *year)))?;
+    let numbers = rest.trim_end_matches('日').split(['.', '/', '年', '月']).map(|number| number.parse().ok());
+    match numbers.collect::<Option<Vec<u32>>>()?[..] {
+        [year @ 1..=64, month, of_month] => day(before_first + year, month, of_month),
+        _ => None,
+    }
 }
 
 fn written(parts: &[Part], gaps: &[&str]) -> Option<Written> {
@@ -238,6 +256,8 @@ mod tests {
             "17 de marzo de 2009",
             "17. März 2009",
             "2009年3月17日",
+            "H21.3.17",
+            "平成21年3月17日",
             "20090317",
             "17MAR2009",
         ] {

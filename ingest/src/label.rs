@@ -205,7 +205,9 @@ fn with_small_units(text: &str) -> String {
 /// In a path such as `Asset.Location.Equipment`, the last step that means anything decides.
 fn meaning(text: &str, all: &[String]) -> Option<Meaning> {
     let steps: Vec<&str> = text.split(['.', '\\', '>']).filter(|step| !step.is_empty()).collect();
-    let is_path = steps.len() > 1 && !text.contains(". ") && (steps.len() > 2 || steps[0].chars().count() > 4);
+    let has_decimals = text.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b'.', b'0'..=b'9']));
+    let is_path =
+        steps.len() > 1 && !has_decimals && !text.contains(". ") && (steps.len() > 2 || steps[0].chars().count() > 4);
     let is_percent = |word: &str| word == "pct" || word.starts_with("percent");
     let own = |words: &[String]| {
         let named: Vec<String> = words

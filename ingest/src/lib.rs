@@ -4,9 +4,12 @@
 //!
 //! 1. `cells`: any format becomes sheets of filled cells.
 //! 2. `header`: the tables on a sheet are found, and their columns labelled from `vocabulary.toml`.
-//! 3. `layout`: which columns are readings, of which place, on which date and in which unit.
+//! 3. `layout`: which columns are readings, of which place, on which date and in which unit. A role needs a header and
+//!    values that agree. A column that is left over and could shorten a life becomes a [`Question`].
 //! 4. `values`: the rows become readings, each with its cell.
 //! 5. `checks`: names are unified, and duplicates and impossible readings are marked.
+//!
+//! Between the last two, `register` joins the nominals and minimums that other sheets and files give.
 
 mod account;
 mod calendar;

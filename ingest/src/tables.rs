@@ -194,11 +194,15 @@ impl SheetReader<'_> {
             self.account.columns.iter().any(|column| matches!(column.taken_as, Some("thickness" | "loss")));
         if self.account.layout.is_empty() || (!has_survey && !first.is_register()) {
             self.account.layout = first.in_words(context);
-            self.account.stated = first.stated(context);
             if layouts.len() > 1 {
                 self.account.layout += &format!("; {} tables side by side", layouts.len());
             } else {
                 self.account.mapping = Some(first.as_mapping(self.sheet, block, self.calendar.order));
+            }
+        }
+        for stated in first.stated(context) {
+            if !self.account.stated.contains(&stated) {
+                self.account.stated.push(stated);
             }
         }
         for column in layouts.iter().flat_map(|(layout, _)| layout.uses()) {

@@ -6,7 +6,7 @@ use crate::phrases::says_retest;
 use crate::readings::{NameId, Reading, Readings};
 use foldhash::{HashMap, HashSet};
 
-/// Where two tables give different readings for most of the spots and times that they share, the title in which they
+/// Where two tables give different readings for many of the spots and times that they share, the title in which they
 /// differ becomes part of their component's name.
 pub fn name_by_titles(all: &mut Readings, tables: &[TableRecord]) {
     let has_rivals = tables
@@ -56,29 +56,30 @@ fn table_of(tables: &[TableRecord], reading: &Reading) -> usize {
     tables.partition_point(|table| (table.sheet, table.first_row) <= (reading.sheet, reading.row)).saturating_sub(1)
 }
 
-/// The pairs of tables in one file that differ at most of the spots and times that both have.
+/// The pairs of tables in one file that differ at over a third of the spots and times that both have.
 fn rivals(all: &Readings, tables: &[TableRecord]) -> Vec<(usize, usize)> {
-    let mut first_seen: HashMap<(NameId, NameId, NameId, u64), (usize, f64)> = HashMap::default();
+    let mut first_seen: HashMap<(NameId, NameId, NameId, u64), (usize, f64, Option<f64>)> = HashMap::default();
     // How many spots each pair shares, and at how many it differs.
     let mut counts: HashMap<(usize, usize), (usize, usize)> = HashMap::default();
     let file = |table: usize| &all.sheets[tables[table].sheet as usize].file;
-    // Each run of one place is known by its first spot and time, and compared by the sum of its readings.
+    // Each run of one place is known by its first spot and time, and compared by the sum of its readings and its minimum.
     let runs = all.readings.chunk_by(|a, b| a.same_location(b) && a.sheet == b.sheet && b.row <= a.row + 1);
     for run in runs {
         let reading = &run[0];
         let sum: f64 = run.iter().map(|reading| reading.thickness).sum();
         let table = table_of(tables, reading);
         let spot = (reading.component, reading.location, reading.point, reading.time().to_bits());
-        let first = first_seen.entry(spot).or_insert((table, sum));
+        let first = first_seen.entry(spot).or_insert((table, sum, reading.minimum()));
         if file(first.0) != file(table) {
-            *first = (table, sum);
+            *first = (table, sum, reading.minimum());
         } else if first.0 != table {
             let count = counts.entry((first.0, table)).or_default();
             count.0 += 1;
-            count.1 += usize::from(first.1 != sum);
+            let minimums_differ = first.2.zip(reading.minimum()).is_some_and(|(first, own)| first != own);
+            count.1 += usize::from(first.1 != sum || minimums_differ);
         }
     }
-    counts.into_iter().filter(|(_, (shared, differing))| 2 * differing > *shared).map(|(pair, _)| pair).collect()
+    counts.into_iter().filter(|(_, (shared, differing))| 3 * differing > *shared).map(|(pair, _)| pair).collect()
 }
 
 /// Of the titles that a table has and its rival lacks, the one that most other tables share, and then the nearest.

@@ -114,6 +114,8 @@ pub struct Vocabulary {
     pub last: Words,
     pub replaced: Words,
     pub holed: Words,
+    pub including: Words,
+    pub coating: Words,
     pub retest: Words,
     pub other_dates: Words,
     pub void: Words,

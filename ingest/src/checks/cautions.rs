@@ -46,6 +46,29 @@ pub fn warn_of_growth(all: &mut Readings) {
     }
 }
 
+/// A row of nominals or minimums under a name that is not understood comes again unchanged with each survey. So do
+/// readings that were copied forward.
+pub fn warn_of_unchanging(all: &mut Readings) {
+    /// Fewer readings than this may repeat those of the first survey by chance.
+    const TELLING: usize = 6;
+    let is_unchanging = |location: &&[Reading]| {
+        let mut surveys = location.chunk_by(|a, b| a.time() == b.time());
+        let first = surveys.next().unwrap_or_default();
+        let spot = |reading: &Reading| (reading.point, reading.thickness);
+        location.len() - first.len() >= TELLING
+            && surveys.all(|later| later.iter().map(spot).eq(first.iter().map(spot)))
+    };
+    let unchanging: Vec<Reading> = all.locations().filter(is_unchanging).map(|location| location[0]).collect();
+    let Some(first) = unchanging.first() else { return };
+    let message = format!(
+        "{} location(s), such as {}, have the very same numbers in every survey. If they are a row of nominals or \
+         minimums, head it \"Nominal\" or \"Minimum allowed\". If they were copied forward, their lives are too long",
+        unchanging.len(),
+        all.title(first)
+    );
+    all.notices.push(Notice::new("unchanging-readings", all.source(first), message));
+}
+
 /// A thin reading may have been struck out because it was unwelcome.
 pub fn warn_of_thin_withdrawals(all: &mut Readings) {
     let notice = |location: &[Reading]| {

@@ -17,6 +17,7 @@ pub fn run(all: &mut Readings, rulings: &[Ruling]) -> Result<(), Error> {
     rulings.iter().try_for_each(|ruling| rulings::apply(all, ruling))?;
     years::check(all)?;
     cautions::warn_of_growth(all);
+    cautions::warn_of_unchanging(all);
     cautions::warn_of_high_minimums(all);
     cautions::warn_of_rival_files(all);
     cautions::warn_of_thin_withdrawals(all);

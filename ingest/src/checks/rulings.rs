@@ -25,20 +25,29 @@ pub struct Ruling {
     pub cell: Option<String>,
 }
 
-pub fn apply(all: &mut Readings, ruling: &Ruling) -> Result<(), Error> {
-    let ids = |name: &Option<String>, is_location| {
-        let wanted = key(name.as_deref()?, is_location);
-        Some(
-            all.names
-                .texts
-                .iter()
-                .zip(0..)
-                .filter(|(text, _)| key(text, is_location) == wanted)
-                .map(|found| NameId(found.1))
-                .collect::<Vec<_>>(),
-        )
+/// The names that are spelt like `name`; or, if no reading has one, those of which it is a part, as `7` is of `7 / north`.
+fn names_meant(all: &Readings, name: &str, is_location: bool, of: fn(&Reading) -> NameId) -> Vec<NameId> {
+    let wanted = key(name, is_location);
+    let is_spelt_so = |text: &str| key(text, is_location) == wanted;
+    let ids = |test: &dyn Fn(&str) -> bool| -> Vec<NameId> {
+        all.names.texts.iter().zip(0..).filter(|(text, _)| test(text)).map(|found| NameId(found.1)).collect()
     };
-    let wanted = [ids(&ruling.component, false), ids(&ruling.location, true), ids(&ruling.point, true)];
+    let whole = ids(&is_spelt_so);
+    if all.readings.iter().any(|reading| whole.contains(&of(reading))) {
+        return whole;
+    }
+    ids(&|text| text.split(" / ").any(is_spelt_so))
+}
+
+pub fn apply(all: &mut Readings, ruling: &Ruling) -> Result<(), Error> {
+    let ids = |name: &Option<String>, is_location, of: fn(&Reading) -> NameId| {
+        Some(names_meant(all, name.as_deref()?, is_location, of))
+    };
+    let wanted = [
+        ids(&ruling.component, false, |reading| reading.component),
+        ids(&ruling.location, true, |reading| reading.location),
+        ids(&ruling.point, true, |reading| reading.point),
+    ];
     let matches = |reading: &Reading| {
         let sheet = &all.sheets[reading.sheet as usize];
         wanted

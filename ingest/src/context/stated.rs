@@ -3,7 +3,8 @@
 use crate::label::Label;
 use crate::numbers::Measure;
 use crate::scale::{Amount, Scale};
-use crate::vocabulary::Role;
+use crate::vocabulary::{Role, VOCABULARY};
+use crate::words::header_words;
 use remlife_units::Unit;
 
 /// What may stand between a key and its value, or between one such pair and the next. A bar parts two cells.
@@ -158,12 +159,24 @@ fn design_key(text: &str) -> Option<Label> {
     if is_design(&all) && (all.is_whole() || is_explicit) {
         return Some(all);
     }
+    if names_the_wall(&pieces) {
+        return Some(Label::of(&format!("nominal {text}")));
+    }
     let endings =
         (pieces.len().saturating_sub(LONGEST_KEY)..pieces.len()).map(|from| Label::of(&pieces[from..].join(" ")));
     let is_plain = |label: &Label| {
         label.is_whole() && (label.role() != Some(Role::Minimum) || label.rank() % 2 == 1 || label.speaks_of_wall)
     };
     endings.into_iter().find(|label| is_design(label) && is_plain(label))
+}
+
+/// Above a table, "Tube wall" and "Wall thickness" with nothing more are the wall as it was made.
+fn names_the_wall(pieces: &[&str]) -> bool {
+    let mut said = header_words(&pieces.join(" "));
+    said.retain(|word| word != "mm" && word != "in");
+    let is_of_wall = |word: &String| VOCABULARY.fits("@wall", word);
+    let is_of_product = |word: &String| ["pipe", "tube", "plate"].contains(&word.as_str());
+    said.len() >= 2 && said.iter().any(is_of_wall) && said.iter().all(|word| is_of_wall(word) || is_of_product(word))
 }
 
 /// The numbers of a line with their units, but for those in tags such as `P-101`, years, and clauses of codes.
@@ -212,6 +225,8 @@ mod tests {
             ("Minimum allowed | shell 10.5mm | head 12.5mm", vec![(Minimum, 10.5), (Minimum, 12.5)]),
             ("Note: the maximum allowable wastage is 20% of the original", vec![(Allowance, 0.2)]),
             ("Required thickness: Course 1 = 13.2 mm, Course 2 = 9.6 mm", vec![(Minimum, 13.2), (Minimum, 9.6)]),
+            ("Tube wall (mm) | 2.77", vec![(Nominal, 2.77)]),
+            ("Block thickness: 12.5 mm", vec![]),
             ("Nominal: Sch 40 (7.11 mm)", vec![(Nominal, 7.11)]),
             ("T-min: | Diameter: | 150 mm", vec![]),
             ("Nominal size: 6 in; minimum measured: 4.2 mm", vec![]),

@@ -44,6 +44,25 @@ fn starts_with_colon(value: &Value) -> bool {
     matches!(&value.content, Content::Text(text) if text.starts_with(':'))
 }
 
+/// It holds a number with a unit of length.
+fn states_a_length(value: &Value) -> bool {
+    crate::numbers::lengths_in(&value.text()).any(|found| found.unitless().is_none())
+}
+
+/// Such as `MWT 3.8 mm`. A bare `min 3.8 mm` may be a reading.
+fn states_design(value: &Value) -> bool {
+    let is_bare_minimum = value.label().role() == Some(Role::Minimum) && value.label().rank() == 0;
+    value.label().role().is_some_and(Role::is_design_data) && !is_bare_minimum && states_a_length(value)
+}
+
+/// Such as `Rear wall | Tube 63.5 x 6.5, MWT 4.4 mm`.
+fn is_name_and_note(row: Row) -> bool {
+    let mut cells = row.iter().map(|cell| cell.1);
+    row.cells.len() == 2
+        && cells.next().is_some_and(|name| name.measure == Measure::Nothing)
+        && cells.all(states_design)
+}
+
 pub fn has_measurement(row: Row) -> bool {
     row.iter().any(|(_, value)| is_measurement(value))
 }
@@ -58,6 +77,9 @@ pub fn is_title(row: Row) -> bool {
     let before_numbers = row.iter().zip(row.iter().skip(1)).filter(|(_, next)| is_small(next.1));
     if before_numbers.into_iter().any(|(before, _)| before.1.measure != Measure::Nothing && !ends_in_colon(before.1)) {
         return false;
+    }
+    if is_name_and_note(row) {
+        return true;
     }
     let is_key = |value: &Value| {
         let announces = |role: Role| role.is_design_data() || matches!(role, Role::Date | Role::InService);
@@ -144,9 +166,8 @@ impl Signs {
 /// Such as `Date | 2019-06-17` or `Client: | a name`.
 fn has_key_and_value(row: Row) -> bool {
     let cells: Vec<&Value> = row.iter().map(|cell| cell.1).collect();
-    let states_a_length =
-        |value: &&Value| crate::numbers::lengths_in(&value.text()).any(|found| found.unitless().is_none());
-    if cells[0].label().role().is_some_and(Role::is_design_data) && cells[1..].iter().any(states_a_length) {
+    let opens_with_design = cells[0].label().role().is_some_and(Role::is_design_data);
+    if is_name_and_note(row) || (opens_with_design && cells[1..].iter().copied().any(states_a_length)) {
         return true;
     }
     // Beside a date that is written as one, a number of five digits is a report's or a ship's.
@@ -330,7 +351,7 @@ pub fn groups_columns(above: Row, header: Row) -> bool {
         first.label().role().is_some_and(|role| role.names_a_place() || role == Role::Date) && above.cells.len() == 2;
     let is_key = is_packed && (is_key || 3 * above.cells.len() <= header.cells.len());
     let is_foreign = |(_, value): (u32, &Value)| {
-        holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_number(value)
+        holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_number(value) || states_design(value)
     };
     let is_about_table = starts_at_left && (above.cells.len() == 1 || is_key);
     above.index() + 1 == header.index() && !is_about_table && !has_key_and_value(above) && !above.iter().any(is_foreign)

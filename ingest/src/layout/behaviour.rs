@@ -73,7 +73,8 @@ fn times(table: &Table, layout: &Layout) -> Vec<i64> {
             *time += id.and_then(|id| days(table.sheet.value(id))).unwrap_or(0);
         }
     };
-    if let Some(column) = layout.date_columns().last() {
+    // A column with the dates of a few retests does not time the rows.
+    if let Some(column) = layout.date_columns().max_by_key(|&column| table.column(column).profile.filled) {
         add(column, &day);
     } else if let Some((column, years)) = layout.age {
         add(column, &|value| Some((value.measure.plain()? * years * remlife_units::DAYS_PER_YEAR) as i64));

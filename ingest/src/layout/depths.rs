@@ -1,4 +1,4 @@
-//! Depths of pits beside the readings, which say that there is less wall than the readings do.
+//! Depths of pits or coatings beside the readings, which say that there is less wall than the readings do.
 
 use super::behaviour::{SAME_LENGTH, row_walls};
 use super::table::{Column, Table};
@@ -7,7 +7,8 @@ use crate::Error;
 use crate::cells::{Row, column_letters};
 use crate::context::Context;
 use crate::numbers::shown;
-use crate::vocabulary::Role;
+use crate::vocabulary::{Role, VOCABULARY};
+use crate::words::header_words;
 
 pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
     let Some(when) = lowest::latest_survey(layout).filter(|_| !layout.are_losses) else { return Ok(()) };
@@ -27,6 +28,33 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
             weigh(table, context, layout, column)?;
         }
     }
+    Ok(())
+}
+
+/// Readings that are said to include the coating are thicker than the metal.
+pub fn settle_coating(table: &Table, layout: &mut Layout) -> Result<(), Error> {
+    let names_coating = |column: &&Column| VOCABULARY.coating.any_of(&header_words(&column.text));
+    let includes_coating =
+        |column: &&Column| names_coating(column) && VOCABULARY.including.any_of(&header_words(&column.text));
+    let is_taken_off = layout.readings.iter().any(|reading| reading.taken == Taken::AsDepth);
+    let coated = layout.readings.iter().map(|reading| table.column(reading.column)).find(includes_coating);
+    let Some(coated) = coated.filter(|_| !is_taken_off) else { return Ok(()) };
+    let is_open =
+        |column: &&Column| layout.is_free(column.index) && !column.is_mapped && column.profile.has_quantities();
+    let notice = match table.columns.iter().filter(names_coating).find(is_open) {
+        Some(coating) => {
+            let asking = table.asking(coating).or_only("it is to be taken off the readings", "depth").or_ignored();
+            table.ask_or_warn(asking.ask(&format!("The readings under {} include the coating", coated.title())))?
+        }
+        None => {
+            let message = format!(
+                "the readings under {} include the coating, so the lives are too long. Take the coating off them",
+                coated.title()
+            );
+            table.notice("depths-not-used", coated, message)
+        }
+    };
+    layout.notices.push(notice);
     Ok(())
 }
 

@@ -293,3 +293,49 @@ fn a_stored_mapping_of_the_whole_table_warns_where_detection_would_ask() {
         assert!(warns(&all, "column-not-mapped"), "{:?}", all.notices);
     }
 }
+
+#[test]
+fn unknown_words_do_not_hide_surveys_or_points() {
+    let dated = "Virola,Sp. min. calcolo,Rilievo 17/05/2016,Rilievo 21/05/2024\nV1,7,9.6,8.8\nV2,8.4,11.5,10.9";
+    assert_eq!(one(dated).readings.len(), 4);
+    let zones =
+        "Pile,Date,Nominal mm,Splash,Tidal,Seabed\nA,2020-03-20,16,14.9,15.4,13.8\nB,2020-03-20,16,13.6,15.3,14.6";
+    assert_eq!(margins(&one(zones)), "A 13.8/-; B 13.6/-");
+    let new = "Spool,New WT,Date,Top,Invert\nS1,12.7,2016-05-17,12.4,10.5\nS1,12.7,2020-06-23,11.9,8.6";
+    assert_eq!((one(new).readings.len(), one(new).readings[0].nominal()), (4, Some(12.7)));
+}
+
+#[test]
+fn a_coating_in_the_readings_is_asked_about() {
+    let text = "CML,Date,Thickness incl. paint mm,Paint [µm]\n1,2020-03-20,11.7,600\n2,2020-03-20,12.4,900";
+    assert!(mapped(&[("survey.csv", text)], &["thickness=C"]).unwrap_err().mend.contains("--map depth=D"));
+    assert_eq!(margins(&mapped(&[("survey.csv", text)], &["thickness=C", "depth=D"]).unwrap()), "1 11.1/-; 2 11.5/-");
+    assert!(warns(&mapped(&[("survey.csv", text)], &["thickness=C", "ignore=D"]).unwrap(), "depths-not-used"));
+}
+
+#[test]
+fn the_dates_of_a_few_retests_do_not_make_a_note_part_of_the_names() {
+    let text = "Location,Date,Reading (mm),Re-check date,Re-check (mm)\nA,2016-05-17,10.3\nB,2016-05-17,10.4\nMore points\n\
+                A,2024-05-21,9.1,2024-11-19,6.9\nB,2024-05-21,8.9";
+    assert_eq!(margins(&mapped(&[("survey.csv", text)], &["thickness=+E @ D"]).unwrap()), "A 6.9/-; B 8.9/-");
+}
+
+#[test]
+fn numbers_that_never_change_are_warned_of() {
+    let rows = |year: u32, wall: f64| format!("Granica,{year},6.4,6.4,8\nA,{year},{wall},{wall},9.9\n");
+    let text = format!("Location,Year,P1 mm,P2 mm,P3 mm\n{}{}{}", rows(2016, 7.9), rows(2020, 7.6), rows(2024, 7.2));
+    let all = one(&text);
+    let said = all.notices.iter().find(|notice| notice.code == "unchanging-readings").unwrap();
+    assert!(said.message.starts_with("1 location(s), such as Granica,"), "{}", said.message);
+}
+
+#[test]
+fn a_ruling_finds_a_name_that_has_gained_a_part() {
+    let text = "CML,Leg,Date,WT mm\n1,a,2015-03-20,9.1\n1,b,2015-03-20,7.3\n1,a,2020-03-20,8.1\n1,b,2020-03-20,6.7";
+    let mut ruling = remlife_ingest::Ruling::default();
+    ruling.location = Some("1".into());
+    ruling.date = chrono::NaiveDate::from_ymd_opt(2020, 3, 20);
+    let mut options = Options::default();
+    options.rulings = vec![ruling];
+    assert_eq!(margins(&read_with(&[("survey.csv", text)], &options).unwrap()), "1 / a 9.1/-; 1 / b 7.3/-");
+}

@@ -207,3 +207,24 @@ fn a_note_may_give_each_course_its_minimum() {
     let text = "Course,Location,2020-03-20 (mm)\n1,N,14.7\n,S,12.9\n2,N,11.0\n\n\"1. Minimum required thickness: Course 1 = 13.2 mm, Course 2 = 9.6 mm\"";
     assert_eq!(margins(&one(text)), "1:N 14.7/13.2; 1:S 12.9/13.2; 2:N 11/9.6");
 }
+
+#[test]
+fn a_note_of_the_minimum_above_a_header_is_a_title_and_heads_no_columns() {
+    let wall = |name: &str, minimum: f64, readings: &str| {
+        format!("{name},,\"Tube 63.5 x 6.5, MWT {minimum} mm\"\nTube #,EL 12.5 m,,\n,L,C,R\n5,{readings}\n\n")
+    };
+    let text = format!(
+        "Date:,2024-03-20\n{}{}",
+        wall("FRONT WALL", 3.8, "4.9,4.8,5.0"),
+        wall("REAR WALL", 4.4, "5.1,5.2,4.7")
+    );
+    let all = one(&text);
+    let walls: Vec<_> = all.locations().map(|place| (place.len(), place[0].minimum())).collect();
+    assert_eq!(walls, [(3, Some(3.8)), (3, Some(4.4))]);
+}
+
+#[test]
+fn a_plugging_criterion_is_taken_off_the_tube_wall_of_the_title() {
+    let text = "Test date,2023-06-21\nTube wall (mm),2.5\nPlugging criterion,40% wall loss\n\nTube,Rem. wall (mm)\n2,2.31\n5,2.07";
+    assert_eq!(margins(&one(text)), "2 2.31/1.5; 5 2.07/1.5");
+}

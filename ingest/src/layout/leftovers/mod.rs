@@ -37,6 +37,7 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
     }
     drop_undated(table, context, layout)?;
     depths::settle(table, context, layout)?;
+    depths::settle_coating(table, layout)?;
     tell_of_dates(table, layout);
     let holds_words = |column: &&Column| {
         let is_unknown =

@@ -173,7 +173,9 @@ impl<'n> Naming<'n> {
                 || after.places == 1
                 || before.is_untangled_by(&after)
                 || !before.has_history();
-            let is_name = column.role().is_none() && !column.profile.holds_dates() && column.index < first_data;
+            let is_one_size = column.profile.is_constant() && column.profile.with_decimals > 0;
+            let is_name =
+                column.role().is_none() && !column.profile.holds_dates() && !is_one_size && column.index < first_data;
             let is_text = !column.profile.is_mostly_numbers();
             (is_name && recurs && tells_apart).then_some((after.places > before.places, is_text, after.places))
         };

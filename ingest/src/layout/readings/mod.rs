@@ -59,9 +59,9 @@ pub fn choose<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> R
     let could_be_register = !table.given.is_only_table && table.columns.iter().any(is_design_data);
     if (is_survey || !could_be_register)
         && !table.mapped.contains(&Role::Thickness)
-        && let Some(column) = by_values(table, context, layout)?
+        && let Some(columns) = by_values(table, context, layout)?
     {
-        return Ok(vec![column]);
+        return Ok(columns);
     }
     match table.with_role(Role::Thickness).into_iter().find(|column| column.label.rank() > 1) {
         _ if could_be_register => Ok(Vec::new()),
@@ -108,7 +108,11 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
             label.rank() == 1 && (label.date.is_some() || (has_dated_first && label.era == Some(Era::First)))
         }
         (Some(Role::Lowest | Role::Minimum), label) => label.date.is_some() && label.rank() == 0,
-        (None, label) => label.is_survey() || label.position == Some(Position::Certain),
+        (None, label) => {
+            // Such as "Previous (mm)".
+            let is_bare_era = label.era.is_some() && !label.has_words && label.length_unit().is_some();
+            label.is_survey() || label.position == Some(Position::Certain) || is_bare_era
+        }
         _ => false,
     };
     let mut claimed = numeric(table, is_claimed);
@@ -125,8 +129,11 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
         layout.has_locations_across = true;
         return locations;
     }
+    let has_design_data =
+        context.nominal.is_some() || table.columns.iter().any(|c| c.role().is_some_and(Role::is_design_data));
+    let is_history = table.given.is_only_table && claimed.iter().filter(|column| column.label.is_survey()).count() > 1;
     let is_survey =
-        is_dated || names_places || context.about_thickness || context.date.is_some() || context.nominal.is_some();
+        is_dated || names_places || context.about_thickness || context.date.is_some() || has_design_data || is_history;
     if !is_survey && !has_thickness && claimed.iter().all(|column| column.role().is_none()) {
         return Vec::new();
     }

@@ -14,6 +14,15 @@ const OF_NOMINAL: RangeInclusive<f64> = 0.3..=1.35;
 
 const OF_MINIMUM: RangeInclusive<f64> = 0.7..=6.0;
 
+/// In mm. Losses are mostly under these, and distances over.
+const USUAL_WALLS: RangeInclusive<f64> = 2.5..=60.0;
+
+/// One point of a wall is typically within these multiples of another.
+const OF_ANOTHER_POINT: RangeInclusive<f64> = 0.75..=1.33;
+
+/// Two like columns side by side are as likely to be two surveys as two points.
+const FEWEST_POINTS: usize = 3;
+
 /// A lowest reading, a mean, a loss or a share of the nominal. Without `is_all`, there are other readings.
 pub fn stand_ins<'t>(
     table: &'t Table,
@@ -86,8 +95,13 @@ fn fits_design(table: &Table, context: &Context, column: &Column) -> bool {
     }
 }
 
-/// The column that is most like readings, where no header helps. It is taken only if the design data bear it out.
-pub fn by_values<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> Result<Option<&'t Column>, Error> {
+/// The column that is most like readings, where no header helps, with any points that stand beside it. They are taken
+/// only if the design data bear them out.
+pub fn by_values<'t>(
+    table: &'t Table,
+    context: &Context,
+    layout: &mut Layout,
+) -> Result<Option<Vec<&'t Column>>, Error> {
     let fits_design = |column: &Column| fits_design(table, context, column);
     let could_be = |column: &&Column| {
         let profile = &column.profile;
@@ -101,14 +115,18 @@ pub fn by_values<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -
         is_open && profile.numbers > 0 && profile.is_mostly_numbers() && !is_time && !is_first
     };
     let likeness = |c: &&Column| {
-        (fits_design(c), c.role().is_none(), c.profile.with_decimals > 0, c.label.speaks_of_wall, c.profile.distinct)
+        let is_usual_wall = table.typical(c).is_some_and(|typical| USUAL_WALLS.contains(&typical));
+        let has_decimals = c.profile.with_decimals > 0;
+        (fits_design(c), c.role().is_none(), has_decimals, c.label.speaks_of_wall, is_usual_wall, c.profile.distinct)
     };
     let Some(column) = table.columns.iter().filter(could_be).max_by_key(likeness) else { return Ok(None) };
-    if !(fits_design(column)
-        && column.role().is_none()
-        && column.profile.with_decimals > 0
-        && !column.profile.is_constant())
-    {
+    let is_borne_out = |column: &Column| {
+        fits_design(column)
+            && column.role().is_none()
+            && column.profile.with_decimals > 0
+            && !column.profile.is_constant()
+    };
+    if !is_borne_out(column) {
         let mut asking = table.asking(column);
         let is_alike = |other: &&Column| {
             table.typical(other).zip(table.typical(column)).is_some_and(|(a, b)| (0.9..1.1).contains(&(a / b)))
@@ -127,11 +145,26 @@ pub fn by_values<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -
         );
         return Err(asking.ask(&doubt));
     }
+    let is_point = |other: &Column| could_be(&other) && is_borne_out(other) && is_like_a_point_of(table, other, column);
+    let run = table
+        .columns
+        .chunk_by(|a, b| is_point(a) == is_point(b))
+        .find(|run| run.iter().any(|own| own.index == column.index));
+    let points = run.filter(|run| run.len() >= FEWEST_POINTS && is_point(column));
+    let taken: Vec<&Column> = points.map_or(vec![column], |points| points.iter().collect());
+    let titles: Vec<String> = taken.iter().map(|column| column.title()).collect();
     let message = format!(
-        "{} is taken as the thickness: no header says which column holds it, and these numbers suit the nominal or the \
+        "the thickness is taken from {}: no header says which column holds it, and these numbers suit the nominal or the \
          minimum. If that is wrong, name the right column with --map thickness=COLUMN",
-        column.title()
+        titles.join(", ")
     );
     layout.notices.push(table.notice("column-assumed", column, message));
-    Ok(Some(column))
+    Ok(Some(taken))
+}
+
+/// Points of one wall read about the same, and vary about as much. A nominal or a minimum has few values.
+fn is_like_a_point_of(table: &Table, column: &Column, reading: &Column) -> bool {
+    let ratio = table.typical(column).zip(table.typical(reading)).map(|(own, other)| own / other);
+    let is_as_varied = 2 * column.profile.distinct >= reading.profile.distinct;
+    ratio.is_some_and(|ratio| OF_ANOTHER_POINT.contains(&ratio)) && is_as_varied && column.label.era.is_none()
 }

@@ -3,6 +3,7 @@
 use super::{ALIKE, is_of_series, is_sure};
 use crate::Error;
 use crate::context::Context;
+use crate::label::Era;
 use crate::layout::behaviour::{Behaviour, Course, WALL_RANGE, Walls, groups};
 use crate::layout::derivation::{self, Derivation};
 use crate::layout::table::{Column, Table};
@@ -82,8 +83,10 @@ fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Co
     let has_no_date = reading.when == When::Context
         && context.date.is_none()
         && layout.readings.iter().any(|other| other.when != When::Context);
+    // "New" heads the latest survey only beside an older one. Alone, it is the wall when new.
+    let has_other_era = layout.readings.iter().any(|other| table.column(other.column).label.era.is_some());
     let is_fixed = |behaviour: Behaviour| {
-        column.label.era.is_none()
+        column.label.era.is_none_or(|era| era == Era::Present && !has_other_era)
             && !has_own_date
             && (!is_of_series(column) || is_odd)
             && (behaviour.course == Course::Steady || has_no_date)
@@ -105,7 +108,8 @@ fn verify_one(table: &Table, context: &Context, layout: &mut Layout, column: &Co
             if is_fixed(behaviour)
                 && behaviour.over >= 0.9
                 && behaviour.in_range >= 0.8
-                && layout.nominal.is_none() =>
+                && layout.nominal.is_none()
+                && context.nominal.is_none() =>
         {
             let message = format!(
                 "{} is taken as the nominal thickness, because it stays the same while the readings fall",
