@@ -46,10 +46,22 @@ pub struct Label {
     pub bare: bool,
 }
 
+/// A header, and the note of design data that ends it in brackets, as in `Deck (orig 14.0 / min 11.2)`.
+pub fn split_note(text: &str) -> Option<(&str, &str)> {
+    let (heading, note) = text.trim_end().strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+    let key = Label::of(&note[..note.find(|c: char| c.is_ascii_digit())?]);
+    let states_design = key.is_whole() && key.role().is_some_and(Role::is_design_data) && dates::find(note).is_none();
+    (states_design && !heading.trim().is_empty()).then(|| (heading.trim_end(), note))
+}
+
 impl Label {
     pub fn of(text: &str) -> Self {
         if text.len() > 400 {
             return Self::default();
+        }
+        if let Some((heading, note)) = split_note(text) {
+            let label = Self::of(heading);
+            return Self { unit: label.unit.or(Self::of(note).wall_unit()), ..label };
         }
         let mut label = Self::default();
         let mut rest = label.take_order(&with_small_units(text));

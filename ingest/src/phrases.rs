@@ -14,7 +14,7 @@ pub fn says_holed(text: &str) -> bool {
     names_hole && !VOCABULARY.no.any_of(&said)
 }
 
-/// Whether a cell withdraws its row: "VOID - wrong CML", "no" under "Valid", or "yes" under "Deleted".
+/// Whether a cell withdraws its row: "VOID - wrong CML", "no" under "Valid", "bad" under "Quality", or "yes" under "Deleted".
 pub fn says_void(header: &str, text: &str) -> bool {
     let first_clause = text.split(['-', '–', ':', ',', ';', '(', '.']).next().unwrap_or(text);
     let said = words(first_clause);
@@ -23,6 +23,7 @@ pub fn says_void(header: &str, text: &str) -> bool {
     VOCABULARY.void.has(word)
         || (VOCABULARY.void.any_of(&asked) && VOCABULARY.yes.has(word))
         || (VOCABULARY.valid.any_of(&asked) && VOCABULARY.no.has(word))
+        || (asked.iter().any(|asked| asked == "quality") && word == "bad")
 }
 
 /// Whether a cell marks new metal. In a column of events a word is enough; a remark must say it plainly.

@@ -5,7 +5,7 @@ mod stated;
 mod titles;
 
 pub use found_date::{FoundDate, date_in_name};
-pub use stated::Stated;
+pub use stated::{Stated, design_in_note};
 
 use crate::Notice;
 use crate::cells::{Row, Sheet};

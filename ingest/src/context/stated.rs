@@ -1,5 +1,6 @@
 //! The nominals, minimums and allowances that titles and notes state.
 
+use crate::design::Design;
 use crate::label::Label;
 use crate::numbers::Measure;
 use crate::scale::{Amount, Scale};
@@ -63,6 +64,10 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         let before = &line[from..range.start];
         let has_unit = measure.unitless().is_none();
         let is_bare_whole = !has_unit && !line[range.clone()].contains(['.', ',']);
+        // The 1 of "Div 1:" ends a key.
+        if is_bare_whole && line[range.end..].starts_with(':') {
+            continue;
+        }
         let found_key = key_before(before);
         let attached = before_part(before).unwrap_or(before).rsplit(SEPARATORS).next().unwrap_or_default().trim();
         let part = matches!(found_key, Key::Qualifier | Key::Design { is_direct: false, .. }).then(|| attached.into());
@@ -88,6 +93,12 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         open_key = key;
     }
     found
+}
+
+/// What a note such as `orig 12.0 / min 9.0` states. `unit` is the size in mm of a number that has none.
+pub fn design_in_note(note: &str, unit: f64) -> Design {
+    let stating = |found: Statement| Some(Design::stating(found.key?.role()?, found.stated.amount(unit)));
+    in_line(note).into_iter().filter_map(stating).fold(Design::default(), Design::with)
 }
 
 fn as_percent(key: &Label, measure: Measure) -> Measure {
@@ -225,6 +236,7 @@ mod tests {
             ("Minimum allowed | shell 10.5mm | head 12.5mm", vec![(Minimum, 10.5), (Minimum, 12.5)]),
             ("Note: the maximum allowable wastage is 20% of the original", vec![(Allowance, 0.2)]),
             ("Required thickness: Course 1 = 13.2 mm, Course 2 = 9.6 mm", vec![(Minimum, 13.2), (Minimum, 9.6)]),
+            ("Required thickness per ASME VIII Div 1: shell 21.4 mm", vec![(Minimum, 21.4)]),
             ("Tube wall (mm) | 2.77", vec![(Nominal, 2.77)]),
             ("Block thickness: 12.5 mm", vec![]),
             ("Nominal: Sch 40 (7.11 mm)", vec![(Nominal, 7.11)]),

@@ -2,7 +2,7 @@
 
 use super::rows::counts_from_one;
 use crate::cells::{Row, Sheet, Value};
-use crate::label::{Label, Position};
+use crate::label::{Label, Position, split_note};
 use crate::vocabulary::{Meaning, Role};
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -16,6 +16,8 @@ pub struct Heading {
     /// All the texts above it, joined.
     pub text: String,
     pub label: Label,
+    /// The design data that it states in brackets. They are in none of its parts.
+    pub note: Option<String>,
 }
 
 impl Heading {
@@ -91,8 +93,15 @@ fn stack<'a>(sheet: &Sheet, rows: &[Row<'a>], index: u32) -> Vec<Part<'a>> {
 fn heading(index: u32, stack: &[Part]) -> Heading {
     let tidy = |part: &Part| part.value.text().split_whitespace().collect::<Vec<_>>().join(" ");
     let text = stack.iter().map(tidy).collect::<Vec<_>>().join(" ");
-    let parts = stack.iter().filter(|part| !part.value.label().bare).map(tidy).collect();
-    Heading { index, parts, text, label: combined(stack) }
+    let mut parts: Vec<String> = stack.iter().filter(|part| !part.value.label().bare).map(tidy).collect();
+    let mut note = None;
+    for part in &mut parts {
+        if let Some((own, stated)) = split_note(part) {
+            note = Some(stated.to_string());
+            *part = own.to_string();
+        }
+    }
+    Heading { index, parts, text, label: combined(stack), note }
 }
 
 /// One label from a stack. The lowest heading that says a thing decides it.

@@ -12,6 +12,8 @@ use std::ops::Range;
 const EARLIEST_YEAR: f64 = 1800.0;
 /// The readings start within this many rows of a header's first.
 const ROWS_TO_READINGS: usize = 5;
+/// A text of more words than this, alone in its row, heads rows and no column.
+const LONGEST_SUB_HEADING: usize = 4;
 
 /// A number that is no date.
 fn is_number(value: &Value) -> bool {
@@ -292,9 +294,11 @@ pub fn continues(sheet: &Sheet, header: Range<usize>, row: Row) -> bool {
     if row.cells.len() >= top.cells.len().max(3) && counts_from_one(row) {
         return true;
     }
+    let is_sentence = |value: &Value| value.text().split_whitespace().count() > LONGEST_SUB_HEADING;
     let is_caption = row.cells.len() == 1
-        && row.cells[0].column <= top.cells[0].column
-        && row.iter().all(|cell| !cell.1.label().bare);
+        && row
+            .iter()
+            .all(|(column, value)| (column <= top.cells[0].column || is_sentence(value)) && !value.label().bare);
     if is_caption
         || (has_key_and_value(row) && row.iter().any(|(_, value)| ends_in_colon(value) || starts_with_colon(value)))
     {

@@ -127,6 +127,8 @@ pub struct Behaviour {
     pub under: f64,
     pub over: f64,
     pub course: Course,
+    /// It grows from survey to survey, as tonnes and hours do.
+    pub counts_up: bool,
 }
 
 /// One row of a column, with the row's walls.
@@ -170,6 +172,7 @@ impl Behaviour {
             // The mill's tolerance lets a wall be somewhat over its nominal.
             over: share(&|pair| pair.value >= pair.thickest * 0.93),
             course: course(&pairs, walls, places),
+            counts_up: counts_up(&pairs, walls, places),
         })
     }
 
@@ -177,6 +180,18 @@ impl Behaviour {
     pub fn follows_readings(&self) -> bool {
         self.near >= 0.8 && (self.course == Course::Changing || (self.course == Course::Unknown && self.ratio >= 0.85))
     }
+}
+
+/// Whether it rises by more than a gauge can err at nine steps in ten. The pairs are in order of place and time.
+fn counts_up(pairs: &[Pair], walls: &Walls, places: &[u32]) -> bool {
+    /// Fewer rises than this may be repairs.
+    const TELLING: usize = 4;
+    const RISE: f64 = 1.05;
+    let is_step =
+        |two: &&[Pair]| places[two[0].at] == places[two[1].at] && walls.times[two[0].at] < walls.times[two[1].at];
+    let steps = pairs.windows(2).filter(is_step);
+    let rises = steps.clone().filter(|two| two[1].value > RISE * two[0].value).count();
+    rises >= TELLING && 10 * rises >= 9 * steps.count()
 }
 
 /// The pairs are in order of place and time.

@@ -277,7 +277,12 @@ fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) ->
     nominal::find_nominal(table, layout);
     readings::verify(table, context, layout)?;
     limits::find_limits(table, context, layout)?;
+    let readings_by_headers = layout.readings.len();
     leftovers::settle(table, context, layout)?;
+    if layout.readings.len() > readings_by_headers {
+        places::separate_again(table, layout)?;
+    }
+    leftovers::keep_words(table, layout);
     nominal::demand_nominal(table, context, layout)?;
     points::name(table, layout);
     layout.typical_wall = behaviour::Walls::of(table, layout).typical;

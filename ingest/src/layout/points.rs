@@ -22,8 +22,10 @@ pub fn name(table: &Table, layout: &mut Layout) {
     }
     for survey in surveys.iter().filter(|survey| survey.len() > 1 || layout.has_locations_across) {
         let columns: Vec<&Column> = survey.iter().map(|&at| table.column(layout.readings[at].column)).collect();
+        // Columns with different nominals or minimums are different walls.
+        let are_locations = layout.has_locations_across || columns.iter().any(|column| column.note != columns[0].note);
         for ((&at, column), name) in survey.iter().zip(&columns).zip(names(&columns)) {
-            place(&mut layout.readings[at], column, name, layout.has_locations_across);
+            place(&mut layout.readings[at], column, name, are_locations);
         }
     }
     let named = layout.readings.clone();

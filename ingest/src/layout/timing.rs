@@ -215,11 +215,15 @@ impl<'p> Pairing<'p> {
             let measured = || self.table.sample().filter(|row| row.id(column.index).is_some());
             2 * measured().filter(|row| row.id(date.index).is_some()).count() > measured().count()
         };
+        // And a few retests have the date that is given just as seldom.
+        let rows = self.dates.iter().map(|date| date.profile.filled).max().unwrap_or_default();
+        let is_as_rare = |date: &Column| 2 * date.profile.filled.max(column.profile.filled) <= rows;
         let of_era = dates().filter(|date| era(date, self.dates) == era(column, self.readings));
         of_era.max_by_key(|date| {
             (
                 date.profile.filled > 0,
                 covers(date),
+                is_as_rare(date),
                 date.label.rank(),
                 std::cmp::Reverse(date.index.abs_diff(column.index)),
             )

@@ -3,9 +3,10 @@
 use super::cell::THICKEST;
 use super::{Above, Walk};
 use crate::cells::{Row, Value};
+use crate::context::design_in_note;
 use crate::design::Design;
 use crate::label::{Era, Label};
-use crate::layout::WallColumn;
+use crate::layout::{ReadingColumn, WallColumn};
 use crate::numbers::{Measure, lengths_in};
 use crate::scale::{Amount, Scale, tidied};
 use crate::spelling;
@@ -63,7 +64,9 @@ impl<'a> Walk<'a> {
             let text = self.sheet.value(id).text();
             names.extend([spelling::key(&text, false), spelling::key(&format!("{header} {text}"), false)]);
         }
-        let own = self.context.of_parts.iter().filter(|(part, ..)| names.contains(part));
+        let is_named =
+            |part: &str| names.iter().any(|name| name == part || Some(name.as_str()) == part.strip_suffix('s'));
+        let own = self.context.of_parts.iter().filter(|(part, ..)| is_named(part));
         own.map(|&(_, role, stated)| Design::stating(role, stated.amount(unit))).fold(Design::default(), Design::with)
     }
 
@@ -112,9 +115,16 @@ impl<'a> Walk<'a> {
         Design::stating(role, row.get(column.column).and_then(|value| column.scale.of_cell(value, unit)))
     }
 
-    /// What the rows headed "Nominal" or "T-min" at either end of the table give to each column of readings.
+    /// What a column of readings has from a note in its header, and from the rows headed "Nominal" or "T-min" at either end
+    /// of the table.
     pub(super) fn designs_of_columns(&self) -> Vec<Design> {
-        let mut designs = vec![Design::default(); self.layout.readings.len()];
+        let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);
+        let in_header = |reading: &ReadingColumn| {
+            let heading = self.block.headings.iter().find(|heading| heading.index == reading.column)?;
+            Some(design_in_note(heading.note.as_deref()?, reading.scale.factor(unit)))
+        };
+        let mut designs: Vec<Design> =
+            self.layout.readings.iter().map(|reading| in_header(reading).unwrap_or_default()).collect();
         let rows = self.sheet.rows(self.block.rows.clone());
         for row in rows.clone().rev().take(EDGE_ROWS).chain(rows.take(EDGE_ROWS)) {
             self.as_design_row(row, &mut designs);

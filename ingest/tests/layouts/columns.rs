@@ -339,3 +339,47 @@ fn a_ruling_finds_a_name_that_has_gained_a_part() {
     options.rulings = vec![ruling];
     assert_eq!(margins(&read_with(&[("survey.csv", text)], &options).unwrap()), "1 / a 9.1/-; 1 / b 7.3/-");
 }
+
+#[test]
+fn a_header_may_state_the_limit_of_its_own_column() {
+    let plates = "Date:,2024-11-14\nTank,Bottom (orig 12.0 / min 9.0),Deck (orig 14.0 / min 11.2)\n1P,10.7,11.4";
+    assert_eq!(margins(&one(plates)), "1P / Bottom 10.7/9; 1P / Deck 11.4/11.2");
+    assert_eq!(margins(&one("CML,Date,Thickness (t-min 0.25 in)\n1,2020-03-20,0.5")), "1 12.7/6.35");
+}
+
+#[test]
+fn a_few_retests_have_the_date_that_is_given_for_them() {
+    let text =
+        "TML,Insp Date,Actual WT mm,Re-check WT mm,Re-check Date\n1,2023-04-20,8.5\n2,2023-04-20,7.1,6.1,2024-01-16";
+    assert_eq!(listed(&one(text)), "/1 2023-04-20 8.5; /2 2023-04-20 7.1; /2 2024-01-16 6.1");
+}
+
+#[test]
+fn a_column_that_counts_up_is_no_wall() {
+    let row = |year: u32| format!("S1,{},{}.2,12.{},11.{}\n", 2018 + year, 6 + 2 * year, 9 - year, 9 - 2 * year);
+    let all = one(&format!("Spool,Year,Tonnes (Mt),Top mm,Invert mm\n{}", (0..5).map(row).collect::<String>()));
+    assert_eq!((all.readings.len(), margins(&all)), (10, "S1 11.1/-".into()));
+}
+
+#[test]
+fn readings_that_are_found_by_their_values_still_get_names_of_their_own() {
+    let text = "Item,Spot x,Date,Before (mm),After (mm)\nV,a,2015-03-20,9.4\nV,b,2015-03-20,8.8\nV,a,2020-03-20,9.0,8.9\n\
+                V,b,2020-03-20,8.1";
+    assert_eq!(margins(&mapped(&[("survey.csv", text)], &["thickness=+E"]).unwrap()), "V / a 8.9/-; V / b 8.1/-");
+}
+
+#[test]
+fn a_sensors_bad_value_is_withdrawn() {
+    let text = "Sensor,Date,Thickness (mm),Quality\n1,2020-03-20,8.2,Good\n1,2021-03-20,8.6,Bad";
+    assert_eq!(margins(&one(text)), "1 8.2/-");
+}
+
+#[test]
+fn a_section_right_under_the_header_and_parts_in_the_plural_have_their_minimums() {
+    let sections = "Pos.,Description,2020-06-19,2024-05-23\n,SEA SIDE SKIN (renew at 11.5 mm)\n1,North,13.8,13.2\n\
+                    ,DOCK SIDE SKIN (renew at 9 mm)\n1,North,10.9,10.2";
+    let minimums = |all: &remlife_ingest::Readings| all.locations().map(|place| place[0].minimum()).collect::<Vec<_>>();
+    assert_eq!(minimums(&one(sections)), [Some(11.5), Some(9.0)]);
+    let parts = "Required thickness: shell 21.4 mm; heads 18.9 mm\nCML,Part,2020-07-21,2024-07-23\n1,Shell,23.2,22.3\n2,Head,20.1,19.3";
+    assert_eq!(minimums(&one(parts)), [Some(21.4), Some(18.9)]);
+}

@@ -39,6 +39,11 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
     depths::settle(table, context, layout)?;
     depths::settle_coating(table, layout)?;
     tell_of_dates(table, layout);
+    Ok(())
+}
+
+/// The columns of words that are still free may hold remarks, or the sizes and classes that a register goes by.
+pub fn keep_words(table: &Table, layout: &mut Layout) {
     let holds_words = |column: &&Column| {
         let is_unknown =
             column.role().is_none() && !column.profile.is_mostly_numbers() && !column.profile.holds_dates();
@@ -55,7 +60,6 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
     let traits = traits.map(|column| column.index).collect();
     layout.remarks = table.columns.iter().filter(holds_words).map(|column| column.index).collect();
     layout.traits = traits;
-    Ok(())
 }
 
 struct Leftover<'l> {
@@ -120,6 +124,9 @@ impl<'l> Leftover<'l> {
         }
         let spare_dates = self.spare_dates(layout);
         match derivation::of(self.table, layout, column, self.walls, self.places) {
+            _ if behaviour.counts_up && column.label.wall_unit().is_none() => {
+                excuse(layout, "grows with time, as no wall does")
+            }
             Some(Derivation::Difference) => excuse(layout, "a difference of other columns"),
             Some(Derivation::Conversion) => excuse(layout, "the readings in another unit"),
             Some(Derivation::LeastOfPlace) if !column.profile.is_constant() => excuse(layout, "sums up the readings"),

@@ -57,17 +57,25 @@ pub fn find(table: &Table, context: &Context, layout: &mut Layout) -> Result<(),
         let column = table.columns.iter().find(|c| part.is_headed(&c.text) && layout.is_free(c.index) && !c.is_mapped);
         column.into_iter().for_each(|column| level_of(layout, part.level).push(column.index));
     }
-    while let Some(column) = naming.separator(layout)? {
-        let Some(level) = naming.level_for(layout, column) else { break };
-        naming.add(layout, column, level);
-    }
+    naming.separate(layout)?;
     if is_unnamed && layout.location.is_empty() {
         naming.without_locations(context, layout)?;
     }
-    // The titles of sections come first, and then the columns from left to right.
+    put_in_order(layout);
+    Ok(())
+}
+
+/// Columns that were taken as readings by their values bring in rows, which may share a name.
+pub fn separate_again(table: &Table, layout: &mut Layout) -> Result<(), Error> {
+    Naming { table, walls: Walls::of(table, layout) }.separate(layout)?;
+    put_in_order(layout);
+    Ok(())
+}
+
+/// The titles of sections come first, and then the columns from left to right.
+fn put_in_order(layout: &mut Layout) {
     layout.component.sort_by_key(|&column| column.wrapping_add(1));
     layout.location.sort_by_key(|&column| column.wrapping_add(1));
-    Ok(())
 }
 
 fn level_of(layout: &mut Layout, level: Level) -> &mut Vec<u32> {
@@ -87,6 +95,14 @@ impl<'n> Naming<'n> {
     fn named(&self, layout: &Layout, role: Role) -> Vec<&'n Column> {
         let is_usable = |column: &&Column| column.profile.filled > 0 && layout.is_free(column.index);
         self.table.with_role(role).into_iter().filter(is_usable).collect()
+    }
+
+    fn separate(&self, layout: &mut Layout) -> Result<(), Error> {
+        while let Some(column) = self.separator(layout)? {
+            let Some(level) = self.level_for(layout, column) else { break };
+            self.add(layout, column, level);
+        }
+        Ok(())
     }
 
     /// The best header of each level, and every column that a mapping names.

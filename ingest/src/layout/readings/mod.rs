@@ -100,6 +100,10 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
     let is_claimed = |column: &Column| match (column.role(), &column.label) {
         _ if column.is_mapped => column.role() == Some(Role::Thickness),
         (_, label) if label.percent => false,
+        // Only readings have a nominal or a minimum stated for them.
+        (role, _) if column.note.is_some() && role.is_none_or(|role| role.names_a_place() || role == Role::Lowest) => {
+            true
+        }
         (Some(Role::Thickness), label) => {
             (label.rank() > 1 || label.is_survey()) && !is_design_wall(table, context, column)
         }
@@ -223,11 +227,11 @@ fn without_strangers<'t>(
 /// Every word of the header is understood, or it is nothing but a date or a position.
 fn is_sure(column: &Column) -> bool {
     let is_bare = column.role().is_none() && (!column.label.has_words || column.label.position.is_some());
-    column.is_mapped || column.label.is_whole() || is_bare
+    column.is_mapped || column.label.is_whole() || is_bare || column.note.is_some()
 }
 
 fn is_of_series(column: &Column) -> bool {
     let label = &column.label;
     let is_plainly_numbered = label.number.is_some() && column.parts.iter().all(|part| header_words(part).len() <= 2);
-    label.is_survey() || label.position.is_some() || is_plainly_numbered
+    label.is_survey() || label.position.is_some() || is_plainly_numbered || column.note.is_some()
 }

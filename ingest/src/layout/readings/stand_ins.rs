@@ -154,8 +154,8 @@ pub fn by_values<'t>(
     let taken: Vec<&Column> = points.map_or(vec![column], |points| points.iter().collect());
     let titles: Vec<String> = taken.iter().map(|column| column.title()).collect();
     let message = format!(
-        "the thickness is taken from {}: no header says which column holds it, and these numbers suit the nominal or the \
-         minimum. If that is wrong, name the right column with --map thickness=COLUMN",
+        "the thickness is taken from {}: no header says which column holds it, and these numbers are what such a \
+         wall would read. If that is wrong, name the right column with --map thickness=COLUMN",
         titles.join(", ")
     );
     layout.notices.push(table.notice("column-assumed", column, message));
