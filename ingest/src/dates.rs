@@ -60,7 +60,7 @@ enum Part {
     /// A number and its count of digits.
     Number(u32, usize),
     Month(u32),
-    /// Portuguese months that are also English words.
+    /// Portuguese and Italian months that are also English words.
     PerhapsMonth(u32),
     /// The letter that announces a quarter or a half of a year, with its length in months.
     Share(u32),
@@ -78,6 +78,8 @@ fn part(word: &str) -> Part {
         ("h", _) => Part::Share(6),
         ("set", _) => Part::PerhapsMonth(9),
         ("out", _) => Part::PerhapsMonth(10),
+        ("gen", _) => Part::PerhapsMonth(1),
+        ("mag", _) => Part::PerhapsMonth(5),
         // Outages are named for the seasons of the north, and two may fall in one year.
         ("spring", _) => Part::Month(3),
         ("summer", _) => Part::Month(6),
@@ -110,7 +112,7 @@ pub fn find(text: &str) -> Option<(Written, Range<usize>)> {
         return None;
     }
     if let Some(date) = in_japanese_era(text.trim()) {
-        return Some((Written::Day(date), 0..text.len()));
+        return Some((date, 0..text.len()));
     }
     let parts = parts(text);
     [3, 2, 1].into_iter().find_map(|length| {
@@ -132,13 +134,14 @@ pub fn find(text: &str) -> Option<(Written, Range<usize>)> {
 const JAPANESE_ERAS: [([&str; 2], u32); 3] = [(["S", "昭和"], 1925), (["H", "平成"], 1988), (["R", "令和"], 2018)];
 
 /// Such as `H28.5.17` or `令和2年6月23日`.
-fn in_japanese_era(text: &str) -> Option<NaiveDate> {
+fn in_japanese_era(text: &str) -> Option<Written> {
     let (rest, before_first) = JAPANESE_ERAS
         .iter()
         .find_map(|(names, year)| Some((names.iter().find_map(|name| text.strip_prefix(name))?, *year)))?;
-    let numbers = rest.trim_end_matches('日').split(['.', '/', '年', '月']).map(|number| number.parse().ok());
+    let numbers = rest.trim_end_matches(['日', '月']).split(['.', '/', '年', '月']).map(|number| number.parse().ok());
     match numbers.collect::<Option<Vec<u32>>>()?[..] {
-        [year @ 1..=64, month, of_month] => day(before_first + year, month, of_month),
+        [year @ 1..=64, month, of_month] => day(before_first + year, month, of_month).map(Written::Day),
+        [year @ 1..=64, month] if rest.ends_with('月') => day(before_first + year, month, 1).map(Written::Period),
         _ => None,
     }
 }
@@ -269,7 +272,17 @@ mod tests {
 
     #[test]
     fn a_quarter_is_taken_at_its_first_day() {
-        for text in ["Q3 2019", "2019-Q3", "3Q19", "Q3'19", "3rd quarter 2019", "H2 2019", "2019年7月"] {
+        for text in [
+            "Q3 2019",
+            "2019-Q3",
+            "3Q19",
+            "Q3'19",
+            "3rd quarter 2019",
+            "H2 2019",
+            "lug-2019",
+            "令和1年7月",
+            "2019年7月",
+        ] {
             assert_eq!(parse_plain(text), NaiveDate::from_ymd_opt(2019, 7, 1), "{text}");
         }
     }

@@ -90,6 +90,9 @@ impl Label {
         if label.position != Some(Position::Certain) && label.age.is_none() {
             label.meaning = meaning(&rest, &all);
         }
+        if label.date.is_some() && VOCABULARY.foretold.any_of(&all) {
+            label.meaning = Some(Meaning { role: Role::Derived, rank: 0, whole: true });
+        }
         label.weigh_unit(text);
         label
     }

@@ -56,6 +56,11 @@ pub fn says_retest(text: &str) -> bool {
     VOCABULARY.retest.any_of(&said) || VOCABULARY.retest.any_of(&joined)
 }
 
+/// A date such as `Proj. 10/2027`, whose numbers were not measured.
+pub fn says_foretold(text: &str) -> bool {
+    VOCABULARY.foretold.any_of(&words(text))
+}
+
 /// A text alone in its row that names the rows under it: not a date, nor a note on a retest.
 pub fn names_a_section(value: &Value) -> bool {
     let text = value.text();

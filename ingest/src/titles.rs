@@ -62,8 +62,11 @@ fn rivals(all: &Readings, tables: &[TableRecord]) -> Vec<(usize, usize)> {
     // How many spots each pair shares, and at how many it differs.
     let mut counts: HashMap<(usize, usize), (usize, usize)> = HashMap::default();
     let file = |table: usize| &all.sheets[tables[table].sheet as usize].file;
-    // Each run of one place is known by its first spot and time, and compared by the sum of its readings and its minimum.
-    let runs = all.readings.chunk_by(|a, b| a.same_location(b) && a.sheet == b.sheet && b.row <= a.row + 1);
+    // Each run of one place and time is known by its first spot, and compared by the sum of its readings and its minimum.
+    let is_one_run = |a: &Reading, b: &Reading| {
+        a.same_location(b) && a.sheet == b.sheet && b.row <= a.row + 1 && a.time() == b.time()
+    };
+    let runs = all.readings.chunk_by(is_one_run);
     for run in runs {
         let reading = &run[0];
         let sum: f64 = run.iter().map(|reading| reading.thickness).sum();

@@ -118,6 +118,7 @@ pub struct Vocabulary {
     pub coating: Words,
     pub retest: Words,
     pub other_dates: Words,
+    pub foretold: Words,
     pub void: Words,
     pub valid: Words,
     pub yes: Words,

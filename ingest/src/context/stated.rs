@@ -80,6 +80,9 @@ pub fn in_line(line: &str) -> Vec<Statement> {
             Key::Qualifier | Key::Other => None,
         };
         from = range.end;
+        let is_minimum = |key: &Label| key.role() == Some(Role::Minimum);
+        let of_loss = |key: Label| Label { meaning: Label::of("allowance").meaning, ..key };
+        let key = key.map(|key| if is_minimum(&key) && names_a_loss(&line[from..]) { of_loss(key) } else { key });
         let stated =
             key.as_ref().map(|key| Stated { measure: as_percent(key, measure), unit: unit.or(key.length_unit()) });
         let is_explained =
@@ -93,6 +96,15 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         open_key = key;
     }
     found
+}
+
+/// Whether the words after a number make it a loss, as in `Discard at 10 % wall loss`.
+fn names_a_loss(after: &str) -> bool {
+    let clause = after.split(|c: char| SEPARATORS.contains(&c) || c == '(' || c == '.').next().unwrap_or_default();
+    let says_whose = |word: &String| {
+        VOCABULARY.fits("@wall", word) || ["mm", "metal", "section", "of", "de"].contains(&word.as_str())
+    };
+    header_words(clause).into_iter().find(|word| !says_whose(word)).is_some_and(|word| VOCABULARY.fits("@loss", &word))
 }
 
 /// What a note such as `orig 12.0 / min 9.0` states. `unit` is the size in mm of a number that has none.
@@ -237,6 +249,8 @@ mod tests {
             ("Note: the maximum allowable wastage is 20% of the original", vec![(Allowance, 0.2)]),
             ("Required thickness: Course 1 = 13.2 mm, Course 2 = 9.6 mm", vec![(Minimum, 13.2), (Minimum, 9.6)]),
             ("Required thickness per ASME VIII Div 1: shell 21.4 mm", vec![(Minimum, 21.4)]),
+            ("Discard criterion: 10% loss of original thickness", vec![(Allowance, 0.1)]),
+            ("Discard at 1.5 mm wall loss", vec![(Allowance, 1.5)]),
             ("Tube wall (mm) | 2.77", vec![(Nominal, 2.77)]),
             ("Block thickness: 12.5 mm", vec![]),
             ("Nominal: Sch 40 (7.11 mm)", vec![(Nominal, 7.11)]),

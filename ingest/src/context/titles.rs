@@ -6,6 +6,7 @@ use super::{Context, Stated};
 use crate::Notice;
 use crate::cells::{Content, Row, Sheet, Value};
 use crate::dates::{self, Written};
+use crate::design::LEAST_MINIMUM_SHARE;
 use crate::label::{Era, Label};
 use crate::numbers::{Measure, wall_of_size};
 use crate::spelling;
@@ -47,7 +48,8 @@ impl Context {
                 None => {}
             }
         }
-        let in_size = line
+        let with_sizes_joined = line.replace(" x ", "x").replace(" × ", "x");
+        let in_size = with_sizes_joined
             .split(|c: char| c.is_whitespace() || c == '|')
             .find_map(|word| wall_of_size(word.trim_end_matches([',', ';', '.'])));
         self.wall_of_size = self.wall_of_size.or(in_size.map(|measure| Stated { measure, unit: None }));
@@ -143,6 +145,14 @@ impl Context {
         let (slot, name) = match (key.role(), key.rank()) {
             (Some(Role::Nominal), _) if stated.is_share() => return,
             (Some(Role::Nominal), _) => (&mut self.nominal, "nominal"),
+            (Some(Role::Minimum), _) if stated.is_share() && stated.size() < LEAST_MINIMUM_SHARE => {
+                let message = format!(
+                    "{} is too little for a minimum, and is taken as the share of the nominal that may be lost",
+                    stated.shown()
+                );
+                self.doubts.push(Notice::new("minimum-judged", place, message));
+                (&mut self.allowance, "allowance")
+            }
             (Some(Role::Minimum), 0) => (&mut self.minimum_or_lowest, "minimum"),
             (Some(Role::Minimum), 2) if share.is_some_and(|share| share < GREATEST_ALLOWANCE) => {
                 (&mut self.allowance, "allowance")

@@ -354,8 +354,12 @@ pub fn groups_columns(above: Row, header: Row) -> bool {
     let is_key =
         first.label().role().is_some_and(|role| role.names_a_place() || role == Role::Date) && above.cells.len() == 2;
     let is_key = is_packed && (is_key || 3 * above.cells.len() <= header.cells.len());
+    // Headings that come again, as A and B do, may be grouped by numbers.
+    let different: foldhash::HashSet<u32> = header.cells.iter().map(|cell| cell.value).collect();
+    let has_groups = 3 * different.len() <= 2 * header.cells.len() && !is_packed;
     let is_foreign = |(_, value): (u32, &Value)| {
-        holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_number(value) || states_design(value)
+        let is_data = is_measurement(value) || (is_number(value) && !has_groups);
+        holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_data || states_design(value)
     };
     let is_about_table = starts_at_left && (above.cells.len() == 1 || is_key);
     above.index() + 1 == header.index() && !is_about_table && !has_key_and_value(above) && !above.iter().any(is_foreign)

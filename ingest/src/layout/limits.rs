@@ -7,6 +7,7 @@ use super::nominal::{MINIMUM_TO_READING, scale_that_fits, tell_of_unit};
 use super::table::{Column, Table, median};
 use super::{Amount, Layout, Scale, WallColumn};
 use crate::context::{Context, Stated};
+use crate::design::LEAST_MINIMUM_SHARE;
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
 
@@ -202,9 +203,12 @@ impl Limit<'_> {
         let behaviour = Behaviour::of(self.table, column, self.walls, self.places);
         let is_computed =
             column.role() == Some(Role::Lowest) || behaviour.is_some_and(|own| own.course == Course::Changing);
-        if is_computed && !column.is_mapped {
+        let least = if column.label.rank() == VAGUE { 0.5 } else { LEAST_MINIMUM_SHARE };
+        if column.is_mapped {
+            layout.minimum.push(self.wall());
+        } else if is_computed {
             layout.excused.push((column.index, "a percentage worked out from the readings"));
-        } else if column.label.rank() == VAGUE && self.share_of_wall(layout).is_some_and(|share| share < 0.5) {
+        } else if self.share_of_wall(layout).is_some_and(|share| share < least) {
             layout.allowance.push(self.wall());
             self.tell(layout, "the share of the nominal that may be lost", "minimum=");
         } else {

@@ -42,7 +42,9 @@ fn assign(table: &mut Table, context: &mut Context, role: Role, key: &str, entri
     if role != Role::Other && !entries.only_adds() {
         table.mapped.push(role);
         for column in table.columns.iter_mut().filter(|column| column.role() == Some(role) && !column.is_mapped) {
-            column.heading.label.meaning = Some(Meaning { role: Role::Derived, rank: 0, whole: true });
+            // A bare "minimum" that is not the limit may be the lowest reading, and is left to its values.
+            let is_open = role == Role::Minimum && column.label.rank() == 0;
+            column.heading.label.meaning = (!is_open).then_some(Meaning { role: Role::Derived, rank: 0, whole: true });
         }
     }
     for entry in &entries.0 {

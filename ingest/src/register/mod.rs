@@ -138,14 +138,16 @@ pub fn join(all: &mut Readings, pending: &mut Pending) {
 /// Returns the sheets of which no entry was of use.
 fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Vec<u32> {
     let index = Index::of(entries, &all.names);
-    let mut of_place: HashMap<(NameId, NameId), Listed> = HashMap::default();
+    let mut of_place: HashMap<((NameId, NameId), u32), Listed> = HashMap::default();
+    let survey_sheets: HashSet<u32> =
+        all.readings.chunk_by(|a, b| a.sheet == b.sheet).map(|run| run[0].sheet).collect();
     let mut near_names = std::collections::BTreeSet::new();
     let mut used_sheets = HashSet::default();
     let mut told = HashSet::default();
     for at in 0..all.readings.len() {
         let reading = all.readings[at];
         let place = (reading.component, reading.location);
-        let listed = *of_place.entry(place).or_insert_with(|| {
+        let listed = *of_place.entry((place, reading.sheet)).or_insert_with(|| {
             let mut found = index.find(&all.names, &reading);
             if found.is_empty()
                 && let Some(near) = index.near_name(&all.names, reading.component)
@@ -155,6 +157,12 @@ fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Vec
                 near_names.insert((reading.component, listed));
             }
             found.extend(pending.entries_by_traits(&reading, entries));
+            // Where each sheet has design data above its readings, "Shell" on one is not "Shell" on another.
+            if found.iter().any(|&entry| entries[entry].sheet == reading.sheet) {
+                found.retain(|&entry| {
+                    entries[entry].sheet == reading.sheet || !survey_sheets.contains(&entries[entry].sheet)
+                });
+            }
             used_sheets.extend(found.iter().map(|&entry| entries[entry].sheet));
             let design = found.iter().map(|&entry| entries[entry].design).fold(Design::default(), Design::with);
             Listed {

@@ -1,10 +1,10 @@
 //! What a row is about: which place, or a heading or a summary.
 
 use super::{Above, Walk};
-use crate::cells::Row;
+use crate::cells::{Content, Row, Value};
 use crate::layout::{SECTION, kinds};
 use crate::numbers::Measure;
-use crate::phrases::{is_summary, names_a_section};
+use crate::phrases::{is_summary, names_a_section, says_foretold};
 use crate::readings::NameId;
 use crate::vocabulary::Role;
 use crate::vocabulary::VOCABULARY;
@@ -181,6 +181,12 @@ impl<'a> Walk<'a> {
 
     pub(super) fn sums_up(&mut self, row: Row, above: &mut Above) -> bool {
         let layout = self.layout;
+        let is_foretold = |value: &Value| matches!(&value.content, Content::Text(text) if text.starts_with(char::is_alphabetic) && says_foretold(text));
+        if layout.date_columns().all(|column| row.get(column).is_some_and(is_foretold))
+            && layout.date_columns().next().is_some()
+        {
+            return true;
+        }
         let mut times = layout.date_columns().chain(layout.age.map(|age| age.0));
         if times.any(|column| row.get(column).is_some_and(|value| value.measure != Measure::Nothing)) {
             return false;

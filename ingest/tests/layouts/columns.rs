@@ -378,8 +378,50 @@ fn a_sensors_bad_value_is_withdrawn() {
 fn a_section_right_under_the_header_and_parts_in_the_plural_have_their_minimums() {
     let sections = "Pos.,Description,2020-06-19,2024-05-23\n,SEA SIDE SKIN (renew at 11.5 mm)\n1,North,13.8,13.2\n\
                     ,DOCK SIDE SKIN (renew at 9 mm)\n1,North,10.9,10.2";
-    let minimums = |all: &remlife_ingest::Readings| all.locations().map(|place| place[0].minimum()).collect::<Vec<_>>();
-    assert_eq!(minimums(&one(sections)), [Some(11.5), Some(9.0)]);
+    assert_eq!(
+        margins(&one(sections)),
+        "DOCK SIDE SKIN (renew at 9 mm):1 10.2/9; SEA SIDE SKIN (renew at 11.5 mm):1 13.2/11.5"
+    );
     let parts = "Required thickness: shell 21.4 mm; heads 18.9 mm\nCML,Part,2020-07-21,2024-07-23\n1,Shell,23.2,22.3\n2,Head,20.1,19.3";
-    assert_eq!(minimums(&one(parts)), [Some(21.4), Some(18.9)]);
+    assert_eq!(margins(&one(parts)), "Head:2 19.3/18.9; Shell:1 22.3/21.4");
+}
+
+#[test]
+fn a_small_percentage_is_a_loss_whatever_it_is_called() {
+    let title = "Discard criterion: 10% loss of original thickness\nSpot,Date,Nominal mm,WT mm\n1,2020-03-20,12,11.3";
+    let column = "Spot,Date,Nominal mm,Discard at (%),WT mm\n1,2020-03-20,12,10,11.3";
+    for text in [title, &title.replace(" loss of original thickness", ""), column] {
+        assert_eq!(margins(&one(text)), "1 11.3/10.8", "{text}");
+    }
+}
+
+#[test]
+fn naming_the_minimum_does_not_hide_the_lowest_reading() {
+    let text = "CML,Date,Afkeurmaat,WT mm,Min. mm\n1,2015-03-20,4,7.9,7.5\n1,2020-03-20,4,7.5,6.3";
+    let asked = mapped(&[("survey.csv", text)], &["minimum=C"]).unwrap_err();
+    assert_eq!(asked.question.unwrap().column.as_deref(), Some("E"));
+}
+
+#[test]
+fn a_projection_is_no_survey() {
+    let down = "Date,CML-1 mm,CML-2 mm\n2016-08-22,9.4,9.1\n2022-10-19,8.8,8.5\nProj. 10/2027,8.3,8.0";
+    let across = "CML,2016-08-22,2022-10-19,Proj. 10/2027\n1,9.4,8.8,8.3\n2,9.1,8.5,8.0";
+    assert_eq!(one(down).readings.len(), 4);
+    assert_eq!(one(across).readings.len(), 4);
+}
+
+#[test]
+fn a_note_that_raises_one_minimum_is_pointed_at() {
+    let table = "CML,Date,T-min mm,WT mm\n1,2020-03-20,9.5,11.6\n2,2020-03-20,9.5,11.3\n";
+    assert!(warns(
+        &one(&format!("{table}Note: since the rerating the retirement thickness of CML 2 is 10.8 mm")),
+        "limit-not-used"
+    ));
+    assert!(!warns(&one(&format!("{table}Note: the retirement thickness is 9.5 mm")), "limit-not-used"));
+}
+
+#[test]
+fn numbers_may_group_headings_that_come_again() {
+    let text = "Bent,1,,2,,3\nPile,A,B,A,B,A,B\n2013-05-21,15.1,15.0,14.9,14.8,17.7,17.6\n2018-05-15,14.3,14.1,13.9,13.8,16.5,16.3";
+    assert_eq!(margins(&one(text)), "1 A 14.3/-; 1 B 14.1/-; 2 A 13.9/-; 2 B 13.8/-; 3 A 16.5/-; 3 B 16.3/-");
 }

@@ -66,3 +66,18 @@ fn a_register_of_sizes_is_joined_by_the_columns_that_both_have() {
     let all = sheets(&[("UT", survey), ("Class", "Size|Sch|T-min mm\n6|40|3\n6|80|4.4")]);
     assert_eq!(margins(&all), "1 6.9/3; 2 9.9/4.4; 3 7.9/-");
 }
+
+#[test]
+fn design_data_above_a_sheets_readings_hold_for_that_sheet() {
+    let sheet = |minimum: f64, wall: f64| {
+        format!(
+            "Part|Nominal mm|Req. thk mm\nShell|16|{minimum}\n\nCML|Part|2016-03-14|2024-04-16\n1|Shell|15.6|{wall}"
+        )
+    };
+    let texts = [sheet(11.2, 14.2), sheet(12.4, 13.9), sheet(9.0, 13.1), sheet(10.0, 12.5)];
+    let named: Vec<(&str, &str)> =
+        ["V-1", "V-2", "V-3", "V-4"].into_iter().zip(texts.iter().map(String::as_str)).collect();
+    let all = super::sheets(&named);
+    let minimums: Vec<f64> = all.locations().filter_map(|place| place[0].minimum()).collect();
+    assert_eq!(minimums, [11.2, 12.4, 9.0, 10.0]);
+}

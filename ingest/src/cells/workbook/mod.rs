@@ -89,8 +89,13 @@ struct Book<'a> {
 
 impl Book<'_> {
     /// Reads each visible worksheet through `fill`, which gets its number and its name, and names the hidden ones.
-    fn sheets(
+    fn sheets(&self, fill: impl FnMut(usize, &str, &mut Builder) -> Result<(), Error>) -> Result<Vec<Sheet>, Error> {
+        self.some_sheets(0..self.listed.len(), fill)
+    }
+
+    fn some_sheets(
         &self,
+        numbers: std::ops::Range<usize>,
         mut fill: impl FnMut(usize, &str, &mut Builder) -> Result<(), Error>,
     ) -> Result<Vec<Sheet>, Error> {
         let read = |(number, sheet): (usize, &calamine::Sheet)| {
@@ -102,7 +107,7 @@ impl Book<'_> {
             }
             Ok(builder.finish())
         };
-        self.listed.iter().enumerate().map(read).collect()
+        numbers.map(|number| (number, &self.listed[number])).map(read).collect()
     }
 }
 

@@ -11,22 +11,35 @@ use calamine::{Reader, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 use std::io::{self, BufRead, Cursor};
 
+/// With this many sheets, a second reader is worth its own copy of the workbook's texts.
+const MANY_SHEETS: usize = 4;
+
 pub fn read(file: File, package: &Package, wanted: &[&str]) -> Result<Vec<Sheet>, Error> {
-    let mut reader = Xlsx::new(Cursor::new(file.bytes)).map_err(|error| refusal(file, error))?;
+    let open = || Xlsx::new(Cursor::new(file.bytes)).map_err(|error| refusal(file, error));
+    let mut reader = open()?;
     let listed = reader.sheets_metadata().to_vec();
     let book = Book { file, format: "xlsx", epoch_1904: reader.has_1904_epoch(), listed, wanted };
     let damaged = |error| Error::damaged(file.name, error);
     let ids = package.pairs("workbook.xml", "sheet", ["name", "id"]).map_err(damaged)?;
     let links = package.links("workbook.xml").map_err(damaged)?;
-    book.sheets(|_, name, builder| {
-        let part = ids.iter().find(|id| id.0 == name).and_then(|id| links.get(&id.1));
-        let (filled, scan) = rayon::join(
-            || fill(&mut reader, file, name, builder),
-            || part.map_or(Ok(Scan::default()), |part| Scan::of(package, part)),
-        );
-        filled?;
-        scan.map_err(damaged)?.apply(builder)
-    })
+    let read_with = |reader: &mut Xlsx<Cursor<&[u8]>>, numbers| {
+        book.some_sheets(numbers, |_, name, builder| {
+            let part = ids.iter().find(|id| id.0 == name).and_then(|id| links.get(&id.1));
+            let (filled, scan) = rayon::join(
+                || fill(reader, file, name, builder),
+                || part.map_or(Ok(Scan::default()), |part| Scan::of(package, part)),
+            );
+            filled?;
+            scan.map_err(damaged)?.apply(builder)
+        })
+    };
+    let count = book.listed.len();
+    if count < MANY_SHEETS {
+        return read_with(&mut reader, 0..count);
+    }
+    let (first_half, second_half) =
+        rayon::join(|| read_with(&mut reader, 0..count / 2), || read_with(&mut open()?, count / 2..count));
+    Ok(first_half?.into_iter().chain(second_half?).collect())
 }
 
 fn fill(reader: &mut Xlsx<Cursor<&[u8]>>, file: File, name: &str, builder: &mut Builder) -> Result<(), Error> {
