@@ -18,8 +18,8 @@ pub fn of_locations(locations: &[Location], of_members: &BTreeSet<usize>) -> Vec
     let said = [
         (
             "no-minimum",
-            "no minimum thickness, so no life; add a column headed \"Minimum allowed (mm)\", or give --minimum \"5 mm\", or \"70 %\" where \
-             there is a nominal",
+            "no minimum thickness, so no life; add a column headed \"Minimum allowed (mm)\", or give --minimum \"5 \
+             mm\", or \"70 %\" where there is a nominal",
         ),
         ("doubtful-minimum", "a minimum under 5 % of the wall; check its unit"),
         ("too-few-surveys", "too few surveys for a classical interval, which needs three points"),
@@ -31,8 +31,8 @@ pub fn of_locations(locations: &[Location], of_members: &BTreeSet<usize>) -> Vec
         ),
         (
             "repeats-disagree",
-            "readings of one point on one day differ by more than a gauge does, so the least of them counts. If they are \
-             of different places, give each its own name",
+            "readings of one point on one day differ by more than a gauge does, so the least of them counts. If they \
+             are of different places, give each its own name",
         ),
         ("substantial-corrosion", "substantial corrosion: most of the loss that is allowed has been used up"),
         ("in-service-after-survey", "an in-service date later than the first survey, which is not used"),
@@ -80,7 +80,7 @@ pub fn of_members(members: Vec<Notes>) -> Vec<Warning> {
 pub fn first_order(members: &[Member]) -> Option<Warning> {
     let names =
         members.iter().filter(|member| ["form", "linearised"].contains(&member.solver)).map(|one| one.name.clone());
-    let message = "form and linearised are approximations, whose lives can be a fifth too long or more; check them with \
-                   method = \"auto\"";
+    let message = "form and linearised are approximations, whose lives can be a fifth too long or more; check them \
+                   with method = \"auto\"";
     Some(Warning::new("first-order-method", first_and_more(names)?, message))
 }

@@ -9,8 +9,8 @@ const SUBSTANTIAL_SHARE: f64 = 0.75;
 /// Under the Common Structural Rules, a wall within this many mm of its renewal thickness has it.
 const RENEWAL_RESERVE: f64 = 0.5;
 
-/// A percentage under this share is far more often the loss that is allowed than the wall that must be left, whatever it
-/// is called.
+/// A percentage under this share is far more often the loss that is allowed than the wall that must be left, whatever
+/// it is called.
 pub const LEAST_MINIMUM_SHARE: f64 = 0.31;
 
 /// A limit that may be stated in mm, as a share of the nominal, or both.

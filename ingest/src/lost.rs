@@ -65,8 +65,8 @@ pub fn borrow_minimums(all: &mut Readings) {
         let Some(minimum) = borrowed else { continue };
         all.readings[at].minimum = minimum;
         let message = format!(
-            "this row has no minimum, and its {} mm is under the {} mm of the row above, so that is taken for it too. If it is \
-             another, type it in",
+            "this row has no minimum, and its {} mm is under the {} mm of the row above, so that is taken for it too. \
+             If it is another, type it in",
             shown(reading.thickness),
             shown(minimum)
         );

@@ -144,8 +144,9 @@ pub fn name_components(all: &mut Readings) {
     let are_successive =
         look_like_tags && !has_history && clashes == 0 && shared >= TELLING_PLACES && 10 * rises <= shared;
     if are_lines && are_successive {
-        let message = "no column names a component. The sheets have the same locations on different dates, and are taken as surveys \
-                       of the same places. If each is a line of its own, type its name above its table, as in \"Line: P-101\"";
+        let message = "no column names a component. The sheets have the same locations on different dates, and are \
+                       taken as surveys of the same places. If each is a line of its own, type its name above its \
+                       table, as in \"Line: P-101\"";
         all.notices.push(Notice::new("component-from-name", "", message));
         return;
     }

@@ -14,7 +14,8 @@ pub fn says_holed(text: &str) -> bool {
     names_hole && !VOCABULARY.no.any_of(&said)
 }
 
-/// Whether a cell withdraws its row: "VOID - wrong CML", "no" under "Valid", "bad" under "Quality", or "yes" under "Deleted".
+/// Whether a cell withdraws its row: "VOID - wrong CML", "no" under "Valid", "bad" under "Quality", or "yes" under
+/// "Deleted".
 pub fn says_void(header: &str, text: &str) -> bool {
     let first_clause = text.split(['-', '–', ':', ',', ';', '(', '.']).next().unwrap_or(text);
     let said = words(first_clause);

@@ -211,8 +211,8 @@ fn no_table(file: &str, sheets: &[Sheet]) -> Error {
     let problem = first_row.map_or("the file is empty".into(), |row| {
         format!("no table of thickness readings was found. The file starts with: {row}")
     });
-    let mend = "type the headers Location, Date and Thickness (mm) above those columns; or name them by their letters, as in \
-                --map location=A --map date=B --map thickness=C";
+    let mend = "type the headers Location, Date and Thickness (mm) above those columns; or name them by their letters, \
+                as in --map location=A --map date=B --map thickness=C";
     Error::new(file, problem, mend)
 }
 

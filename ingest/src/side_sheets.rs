@@ -47,8 +47,8 @@ pub fn settle(all: &mut Readings, pending: &mut Pending) -> Result<(), Error> {
             }
             Some(reading) => return Err(question(all, reading)),
             None if has_dated_sibling && own().all(|reading| surveyed(reading).is_some()) => {
-                "it has no dates, and none of its thicknesses is less than the dated readings of its place. If it is a survey, \
-                 type its date above the table"
+                "it has no dates, and none of its thicknesses is less than the dated readings of its place. If it is a \
+                 survey, type its date above the table"
             }
             None => continue,
         };

@@ -6,6 +6,7 @@ use crate::cells::Sheet;
 use crate::context::{Context, FoundDate, states_design_data};
 use crate::header::{self, Block};
 use crate::layout::{self, Given, Layout, Refusal};
+use crate::numbers::Measure;
 use crate::pending::{Pending, TableRecord};
 use crate::readings::Readings;
 use crate::values::{Outcome, Walk};
@@ -258,7 +259,7 @@ impl SheetReader<'_> {
             .name
             .clone()
             .into_iter()
-            .chain(texts.map(value_of))
+            .chain(texts.map(value_of).filter(|value| !matches!(Measure::of(value.trim()), Measure::Length(_))))
             .map(|text| names::own_name(&text))
             .filter(|own| own.1)
             .map(|own| own.0)

@@ -45,8 +45,8 @@ pub fn name_by_titles(all: &mut Readings, tables: &[TableRecord]) {
         reading.component = component;
     }
     let message = format!(
-        "several tables have the same locations on the same dates, so their titles, such as \"{}\", are taken as part of the \
-         names",
+        "several tables have the same locations on the same dates, so their titles, such as \"{}\", are taken as part \
+         of the names",
         labels.iter().flatten().next().map_or("", |label| label.as_str())
     );
     all.notices.push(Notice::new("component-from-name", "", message));
@@ -56,13 +56,17 @@ fn table_of(tables: &[TableRecord], reading: &Reading) -> usize {
     tables.partition_point(|table| (table.sheet, table.first_row) <= (reading.sheet, reading.row)).saturating_sub(1)
 }
 
+/// A component, a location, a point and the bits of a time.
+type Spot = (NameId, NameId, NameId, u64);
+
 /// The pairs of tables in one file that differ at over a third of the spots and times that both have.
 fn rivals(all: &Readings, tables: &[TableRecord]) -> Vec<(usize, usize)> {
-    let mut first_seen: HashMap<(NameId, NameId, NameId, u64), (usize, f64, Option<f64>)> = HashMap::default();
+    let mut first_seen: HashMap<Spot, (usize, f64, Option<f64>)> = HashMap::default();
     // How many spots each pair shares, and at how many it differs.
     let mut counts: HashMap<(usize, usize), (usize, usize)> = HashMap::default();
     let file = |table: usize| &all.sheets[tables[table].sheet as usize].file;
-    // Each run of one place and time is known by its first spot, and compared by the sum of its readings and its minimum.
+    // Each run of one place and time is known by its first spot, and compared by the sum of its readings and its
+    // minimum.
     let is_one_run = |a: &Reading, b: &Reading| {
         a.same_location(b) && a.sheet == b.sheet && b.row <= a.row + 1 && a.time() == b.time()
     };

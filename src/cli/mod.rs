@@ -176,7 +176,8 @@ fn status(assessment: &Assessment, fail_under: Option<f64>) -> u8 {
     }
     if lives.clone().all(|(lower, flags, _)| lower.is_none() && is_unknown(flags)) {
         note(
-            "--fail-under fails, because no item has a life to judge. Most often a minimum thickness is missing: give --minimum.",
+            "--fail-under fails, because no item has a life to judge. Most often a minimum thickness is missing: give \
+             --minimum.",
         );
         return SHORT_LIFE;
     }

@@ -28,7 +28,8 @@ pub struct Reassessment {
     pub flags: Vec<String>,
 }
 
-/// An item whose life is now shorter, whose work is due sooner or whose pressure is lower, or that only one of the versions assesses.
+/// An item whose life is now shorter, whose work is due sooner or whose pressure is lower, or that only one of the
+/// versions assesses.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Correction {

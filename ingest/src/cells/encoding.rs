@@ -122,7 +122,11 @@ fn likeliest(bytes: &[u8], sample: &[u8]) -> &'static Encoding {
     let runs = bytes.chunk_by(|a, b| a.is_ascii() == b.is_ascii()).filter(|run| !run[0].is_ascii()).take(1000);
     let long_runs = runs.clone().filter(|run| run.len() > 2).count();
     let comes_in_runs = long_runs * 3 >= runs.count();
+    // The second byte of a Japanese letter may be ASCII, which breaks the runs.
+    let is_kana = |letter: char| ('ぁ'..='ヶ').contains(&letter);
+    let has_kana = || SHIFT_JIS.decode_without_bom_handling(sample).0.contains(is_kana);
     match detected {
+        _ if detected == SHIFT_JIS && has_kana() => detected,
         _ if detected == WINDOWS_1251 => detected,
         _ if comes_in_runs && [GBK, BIG5, SHIFT_JIS, EUC_JP, EUC_KR].contains(&detected) => detected,
         _ if comes_in_runs => WINDOWS_1251,

@@ -13,8 +13,8 @@ pub fn warn_of_high_minimums(all: &mut Readings) {
     let under = judged.iter().filter(|&&is_under| is_under).count();
     if under >= 3 && 5 * under >= 4 * judged.len() {
         let message = format!(
-            "{under} of {} locations are under their minimum at their first survey. Check that it is the minimum, and not the \
-             nominal",
+            "{under} of {} locations are under their minimum at their first survey. Check that it is the minimum, and \
+             not the nominal",
             judged.len()
         );
         all.notices.push(Notice::new("doubtful-minimum", "", message));
@@ -38,8 +38,8 @@ pub fn warn_of_growth(all: &mut Readings) {
     let grown = histories.iter().filter(|&&grows| grows).count();
     if grown >= 2 && 2 * grown > histories.len() {
         let message = format!(
-            "the wall is thicker at the last survey than at the first in {grown} of {} locations. The readings may have the \
-             wrong dates, and then the lives are too long. Check them with `remlife ingest`",
+            "the wall is thicker at the last survey than at the first in {grown} of {} locations. The readings may \
+             have the wrong dates, and then the lives are too long. Check them with `remlife ingest`",
             histories.len()
         );
         all.notices.push(Notice::new("walls-grow", "", message));
@@ -76,8 +76,8 @@ pub fn warn_of_thin_withdrawals(all: &mut Readings) {
         let thinnest = withdrawn.min_by(|a, b| a.thickness.total_cmp(&b.thickness))?;
         let is_thinnest = location.iter().all(|other| !other.status.is_used() || thinnest.thickness < other.thickness);
         let message = format!(
-            "{} mm at {} is struck through or void, and is thinner than any reading that is used there. If it is right, the \
-             life is too long: restore it in the file",
+            "{} mm at {} is struck through or void, and is thinner than any reading that is used there. If it is \
+             right, the life is too long: restore it in the file",
             shown(thinnest.thickness),
             all.title(thinnest)
         );

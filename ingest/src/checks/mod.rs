@@ -59,8 +59,9 @@ fn one_clock(all: &mut Readings) -> Result<(), Error> {
                     .with("it is not needed", "skip", "true")
                     .ask_plainly(problem));
             }
-            let mend = "add a column headed \"Date\". If a column has the dates already, add --map date=D with its letter in \
-                        place of D; if all the readings are of one day, add that, as in --map date=2019-05-31";
+            let mend = "add a column headed \"Date\". If a column has the dates already, add --map date=D with its \
+                        letter in place of D; if all the readings are of one day, add that, as in --map \
+                        date=2019-05-31";
             return Err(Error::new(all.source(odd), problem, mend));
         }
     }

@@ -25,7 +25,8 @@ pub struct Ruling {
     pub cell: Option<String>,
 }
 
-/// The names that are spelt like `name`; or, if no reading has one, those of which it is a part, as `7` is of `7 / north`.
+/// The names that are spelt like `name`; or, if no reading has one, those of which it is a part, as `7` is of `7 /
+/// north`.
 fn names_meant(all: &Readings, name: &str, is_location: bool, of: fn(&Reading) -> NameId) -> Vec<NameId> {
     let wanted = key(name, is_location);
     let is_spelt_so = |text: &str| key(text, is_location) == wanted;

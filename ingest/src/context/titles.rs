@@ -56,8 +56,8 @@ impl Context {
         let date_before = self.date.clone();
         self.read_cells(sheet, row);
         if self.date != date_before && dates::has_unknown_month(&line) {
-            let message = "the month of this date is not understood, so the first day of its year is taken. Write it like \
-                           2019-05-31";
+            let message = "the month of this date is not understood, so the first day of its year is taken. Write it \
+                           like 2019-05-31";
             self.doubts.push(Notice::new("unreadable-date", place, message));
         }
     }
@@ -168,8 +168,8 @@ impl Context {
         }
         if !are_alike || (old.size() / stated.size() - 1.0).abs() > 0.02 {
             let message = format!(
-                "more than one {name} is stated for this table, {} and {}. A row that names its part, spelt as here, has that \
-                 part's. Every other row has one of them, the more cautious if they can be compared",
+                "more than one {name} is stated for this table, {} and {}. A row that names its part, spelt as here, \
+                 has that part's. Every other row has one of them, the more cautious if they can be compared",
                 old.shown(),
                 stated.shown()
             );

@@ -13,17 +13,8 @@ use crate::words::header_words;
 pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(), Error> {
     let Some(when) = lowest::latest_survey(layout).filter(|_| !layout.are_losses) else { return Ok(()) };
     for column in table.with_role(Role::Depth) {
-        let scale = table.scale(column);
         if column.is_mapped {
-            let when = when.clone();
-            layout.readings.push(ReadingColumn {
-                column: column.index,
-                when,
-                point: None,
-                location: None,
-                scale,
-                taken: Taken::AsDepth,
-            });
+            layout.readings.push(ReadingColumn::new(table, column, when.clone(), Taken::AsDepth));
         } else if layout.is_free(column.index) {
             weigh(table, context, layout, column)?;
         }
@@ -80,8 +71,8 @@ fn weigh(table: &Table, context: &Context, layout: &mut Layout, column: &Column)
     }
     if let Some(deepest) = pits.iter().map(|pit| pit.depth).reduce(f64::max) {
         let message = format!(
-            "the depths under {}, up to {} mm, are not taken off the readings, so the lives do not cover those pits. To take \
-             them off, add --map depth={}",
+            "the depths under {}, up to {} mm, are not taken off the readings, so the lives do not cover those pits. \
+             To take them off, add --map depth={}",
             column.title(),
             shown(deepest),
             column_letters(column.index)

@@ -109,7 +109,8 @@ fn is_difference(table: &Table, column: &Column, check: &Check, readings: &[&Ser
     others.sort_by_key(|other| {
         (other.role().is_none_or(|role| !role.is_design_data()), other.index.abs_diff(column.index))
     });
-    // Where two unknown columns add up to a reading, the one with fewer values is the minimum, and the other its margin.
+    // Where two unknown columns add up to a reading, the one with fewer values is the minimum, and the other its
+    // margin.
     // And a reading is the one before it less the loss, so what is like the readings follows only from design data.
     let is_like_readings = table.typical(column).is_some_and(|own| own > LIKE_READINGS * walls.typical);
     let may_be_source = |other: &&Column| match other.role() {

@@ -1,6 +1,6 @@
 //! Finds the minimum and the allowed loss, and the lowest readings that share their headers.
 
-use super::behaviour::{Behaviour, Course, Walls, groups};
+use super::behaviour::{Behaviour, Course, SAME_LENGTH, Walls, groups};
 use super::derivation::{self, Derivation, is_copy};
 use super::lowest::{self, Verdict};
 use super::nominal::{MINIMUM_TO_READING, scale_that_fits, tell_of_unit};
@@ -39,6 +39,10 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
     context.minimum = context.minimum.or(context.minimum_or_lowest.filter(|stated| !sums_up(stated)));
     if layout.minimum.is_empty() && layout.allowance.is_empty() && !context.states_a_limit() {
         layout.notices.extend(limit_in_words(table, context, walls.typical));
+    } else if let Some(given) =
+        context.minimum.as_ref().and_then(length).filter(|_| table.mapped.contains(&Role::Minimum))
+    {
+        layout.notices.extend(greater_limit_in_words(table, context, given..walls.typical));
     }
     Ok(())
 }
@@ -58,6 +62,22 @@ fn limit_in_words(table: &Table, context: &Context, typical: f64) -> Option<Noti
         stated.shown()
     );
     Some(Notice::new("possible-minimum", place, message))
+}
+
+/// A mapping's minimum holds for every table of a sheet, and one of them may state a greater. `range` is from that
+/// minimum to the typical wall.
+fn greater_limit_in_words(table: &Table, context: &Context, range: std::ops::Range<f64>) -> Option<Notice> {
+    let is_greater = |length: f64| range.contains(&(length - SAME_LENGTH));
+    let could_be = |(stated, _): &&(Stated, String)| {
+        stated.amount(table.unit).and_then(|amount| amount.in_millimetres(None)).is_some_and(is_greater)
+    };
+    let (stated, place) = context.unexplained.iter().find(could_be)?;
+    let message = format!(
+        "{} in this row may be the limit of the table under it, and is greater than the minimum of the mapping. If it \
+         is, head it \"Minimum allowed\" in the file, and leave that mapping out",
+        stated.shown()
+    );
+    Some(Notice::new("limit-not-used", place, message))
 }
 
 /// One column whose header speaks of a limit.
@@ -141,7 +161,8 @@ impl Limit<'_> {
         }
         let has_retirement = !layout.minimum.is_empty() || self.context.minimum.is_some();
         match lowest::judge(column, &behaviour, derivation, has_retirement) {
-            // Beside a retirement thickness of its own, a "minimum" that only the values call one may still be a reading.
+            // Beside a retirement thickness of its own, a "minimum" that only the values call one may still be a
+            // reading.
             Verdict::Retirement if column.label.rank() == 0 && has_retirement && behaviour.course != Course::Steady => {
                 layout.doubted.push(column.index);
             }

@@ -60,15 +60,7 @@ pub fn add_summary(table: &Table, layout: &mut Layout, column: &Column, survey: 
         first.text()
     );
     layout.notices.push(table.notice("summary-thinner", column, message));
-    let scale = table.scale(column);
-    layout.readings.push(ReadingColumn {
-        column: column.index,
-        when,
-        point: None,
-        location: None,
-        scale,
-        taken: Taken::IfThinner,
-    });
+    layout.readings.push(ReadingColumn::new(table, column, when, Taken::IfThinner));
 }
 
 pub fn latest_survey(layout: &Layout) -> Option<When> {
@@ -85,16 +77,7 @@ pub fn add_reading(table: &Table, context: &Context, layout: &mut Layout, column
     let nearest = layout.readings.iter().min_by_key(|reading| reading.column.abs_diff(column.index));
     let is_by_header = |reading: &&ReadingColumn| matches!(reading.when, When::Date(_) | When::Age(_));
     let beside = nearest.filter(is_by_header).filter(|_| !column.label.is_survey()).map(|reading| reading.when.clone());
-    let scale = table.scale(column);
-    let when = When::Context;
-    layout.readings.push(ReadingColumn {
-        column: column.index,
-        when,
-        point: None,
-        location: None,
-        scale,
-        taken: Taken::Always,
-    });
+    layout.readings.push(ReadingColumn::new(table, column, When::Context, Taken::Always));
     timing::date_again(table, context, layout)?;
     let is_amid_surveys = layout.readings.last().is_some_and(|last| last.column != column.index);
     let own = layout.readings.iter_mut().find(|reading| reading.column == column.index);

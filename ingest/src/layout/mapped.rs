@@ -76,8 +76,8 @@ fn when(table: &Table, date: &str) -> Option<When> {
 
 fn unknown(table: &Table, key: &str, name: &str) -> Error {
     let problem = format!("the mapping gives \"{name}\" for {key}, and the columns are {}", table.headers());
-    let mend = "give a header or a letter from that list, or a date such as 2019-05-31. To keep a mapping to one sheet, put \
-                the sheet's name before it, as in --map UT:thickness=D";
+    let mend = "give a header or a letter from that list, or a date such as 2019-05-31. To keep a mapping to one \
+                sheet, put the sheet's name before it, as in --map UT:thickness=D";
     Error::new(table.sheet.place(), problem, mend)
 }
 

@@ -96,6 +96,13 @@ pub struct ReadingColumn {
     pub taken: Taken,
 }
 
+impl ReadingColumn {
+    /// With no name yet.
+    fn new(table: &Table, column: &table::Column, when: When, taken: Taken) -> Self {
+        Self { column: column.index, when, point: None, location: None, scale: table.scale(column), taken }
+    }
+}
+
 /// A column of nominals, minimums or allowances.
 #[derive(Debug, Clone, Copy)]
 pub struct WallColumn {
@@ -253,8 +260,8 @@ pub fn detect(
         Some(_) => Refusal { possible_walls: possible_walls(&table, context), ..refuse(error) },
         None => set_aside(error),
     })?;
-    // Dated readings make a survey, whatever the headers. And a register that cannot be read would leave its places with
-    // too small a minimum, or none.
+    // Dated readings make a survey, whatever the headers. And a register that cannot be read would leave its places
+    // with too small a minimum, or none.
     let is_survey = if columns.is_empty() { standing > Standing::Aside } else { timing::has_own_time(&table, context) };
     let standing = if is_survey { Standing::Survey } else { standing };
     layout.standing = standing;

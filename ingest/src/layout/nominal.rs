@@ -80,7 +80,8 @@ fn unit_that_fits(table: &Table, ratio: f64, range: &RangeInclusive<f64>) -> Opt
 fn other_unit(subject: &str, unit: Unit) -> String {
     let name = if unit.symbol == "in" { "inches" } else { unit.symbol };
     format!(
-        "{subject} states no unit, and is taken to be in {name}: in the unit of the readings it is far too small for them"
+        "{subject} states no unit, and is taken to be in {name}: in the unit of the readings it is far too small for \
+         them"
     )
 }
 

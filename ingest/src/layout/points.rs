@@ -3,7 +3,7 @@
 use super::readings::is_own_place;
 use super::table::{Column, Table};
 use super::{Layout, ReadingColumn, Taken};
-use crate::label::Label;
+use crate::label::{Label, Position};
 use crate::vocabulary::VOCABULARY;
 use crate::words::{header_words, words};
 use foldhash::HashMap;
@@ -23,7 +23,9 @@ pub fn name(table: &Table, layout: &mut Layout) {
     for survey in surveys.iter().filter(|survey| survey.len() > 1 || layout.has_locations_across) {
         let columns: Vec<&Column> = survey.iter().map(|&at| table.column(layout.readings[at].column)).collect();
         // Columns with different nominals or minimums are different walls.
-        let are_locations = layout.has_locations_across || columns.iter().any(|column| column.note != columns[0].note);
+        let walls_differ = columns.iter().any(|column| column.note != columns[0].note);
+        let are_sensors = layout.location.is_empty() && columns.iter().all(|column| holds_tag(column));
+        let are_locations = layout.has_locations_across || walls_differ || are_sensors;
         for ((&at, column), name) in survey.iter().zip(&columns).zip(names(&columns)) {
             place(&mut layout.readings[at], column, name, are_locations);
         }
@@ -34,6 +36,12 @@ pub fn name(table: &Table, layout: &mut Layout) {
         let better = named.iter().find(|other| other.column == better);
         reading.point = better.and_then(|better| better.point.clone());
     }
+}
+
+/// Such as `21-UT-001.THK` or `WT101`, and not `Reading 2` or `3 o'clock`.
+fn holds_tag(column: &Column) -> bool {
+    let digits = column.own_text().chars().filter(char::is_ascii_digit).count();
+    digits >= 2 && column.label.position != Some(Position::Certain) && !column.label.is_survey()
 }
 
 fn place(reading: &mut ReadingColumn, column: &Column, name: String, is_location: bool) {

@@ -46,9 +46,9 @@ pub fn refuse(table: &Table) -> Result<(), Error> {
         return Ok(());
     }
     let place = depth.map_or(table.sheet.place(), |column| table.place(column));
-    let problem = "this is the tally of an in-line inspection, and not a survey: its wall thickness is the nominal one, and \
-                   the losses are the depths of its features";
-    let mend = "assess it with a study: `remlife init tally` writes one, in which you name this file and its columns. If it \
-                is a survey after all, name the column of readings with --map thickness=COLUMN";
+    let problem = "this is the tally of an in-line inspection, and not a survey: its wall thickness is the nominal \
+                   one, and the losses are the depths of its features";
+    let mend = "assess it with a study: `remlife init tally` writes one, in which you name this file and its columns. \
+                If it is a survey after all, name the column of readings with --map thickness=COLUMN";
     Err(Error::new(place, problem, mend))
 }

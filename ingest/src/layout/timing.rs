@@ -48,14 +48,7 @@ pub fn find_parts(table: &Table, layout: &mut Layout) {
 pub fn date_readings(table: &Table, context: &Context, columns: &[&Column], layout: &mut Layout) -> Result<(), Error> {
     let dates = date_columns(table, context, columns, layout)?;
     let pairing = Pairing::new(table, context, columns, &dates);
-    let reading = |column: &&Column| ReadingColumn {
-        column: column.index,
-        when: pairing.when(column),
-        point: None,
-        location: None,
-        scale: table.scale(column),
-        taken: Taken::Always,
-    };
+    let reading = |column: &&Column| ReadingColumn::new(table, column, pairing.when(column), Taken::Always);
     layout.readings = columns.iter().map(reading).collect();
     Ok(())
 }

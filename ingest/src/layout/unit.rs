@@ -85,8 +85,8 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
         evidence.or_else(|| infer(table, &walls, typical, &numbers)).ok_or_else(|| question(table, typical))?;
     let name = if unit.symbol == "in" { "inches" } else { unit.symbol };
     let message = format!(
-        "no unit is stated, so the thicknesses are taken to be in {name}, because {reason}. If that is wrong, add --unit \
-         with mm, in or mils"
+        "no unit is stated, so the thicknesses are taken to be in {name}, because {reason}. If that is wrong, add \
+         --unit with mm, in or mils"
     );
     layout.notices.push(Notice::new("unit-assumed", table.sheet.place(), message));
     layout.unit = Some(unit);
@@ -126,12 +126,12 @@ fn infer(table: &Table, walls: &[&Column], typical: f64, numbers: &[f64]) -> Opt
             || numbers.iter().any(|number| ((number * 100.0).round() - number * 100.0).abs() > 0.01);
     let (symbol, reason) = match typical {
         _ if table.columns.iter().any(|column| column.text.contains(is_of_metric_land)) => {
-            ("mm", "the headers are in Russian, Ukrainian or Chinese".into())
+            ("mm", "the headers are in Cyrillic or East Asian letters".into())
         }
         _ if ONLY_MILLIMETRES.contains(&typical) => {
-            ("mm", format!("a typical one is {typical}, too thick for inches and too thin for mils"))
+            ("mm", "they are too thick for inches and too thin for mils".into())
         }
-        ..1.0 if has_thousandths => ("in", format!("a typical one is {typical}, and they are read to thousandths")),
+        ..1.0 if has_thousandths => ("in", "they are under 1 and read to thousandths".into()),
         _ => return None,
     };
     Some((Unit::find(symbol)?, reason))

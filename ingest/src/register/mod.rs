@@ -66,7 +66,8 @@ impl Index {
         index
     }
 
-    /// An entry of the one component whose name is this with a size before it or a class after it, or the other way round.
+    /// An entry of the one component whose name is this with a size before it or a class after it, or the other way
+    /// round.
     fn near_name(&self, names: &Names, component: NameId) -> Option<usize> {
         let own = format!(" {} ", key(names.text(component), false));
         let is_near = |listed: &String| {
@@ -115,8 +116,8 @@ pub fn join(all: &mut Readings, pending: &mut Pending) {
     pending.traits.sort_by_key(|run| run.0);
     if !entries.is_empty() {
         let unused = join_entries(all, pending, &entries);
-        let message =
-            "no place of this register is in any survey, so it is not used. Spell the names as the surveys do";
+        let message = "no place of this register is in any survey, so it is not used. Head its columns of names, and spell the \
+             names, as the surveys do";
         for sheet in unused {
             all.notices.push(Notice::new("register-unused", all.sheets[sheet as usize].place(), message));
         }
@@ -126,8 +127,8 @@ pub fn join(all: &mut Readings, pending: &mut Pending) {
         .iter()
         .filter(|reading| reading.minimum().is_none() && pending.unsettled.contains_key(&reading.source()));
     let mut told = HashSet::default();
-    let message = "this row's limit is a loss or a percentage, and there is no nominal thickness to take it from, so it is not \
-                   used. Add a column headed \"Nominal\", or give one with --map \"nominal=9.5 mm\"";
+    let message = "this row's limit is a loss or a percentage, and there is no nominal thickness to take it from, so \
+                   it is not used. Add a column headed \"Nominal\", or give one with --map \"nominal=9.5 mm\"";
     let notices: Vec<Notice> = lacking
         .filter(|r| told.insert(r.sheet))
         .map(|r| Notice::new("limit-not-used", all.source(r), message))

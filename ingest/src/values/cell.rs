@@ -44,7 +44,8 @@ impl Walk<'_> {
             (None, _) if measure == Measure::Nothing => return Found::NotMeasured,
             (_, Some(0.0)) if !self.layout.are_losses => return Found::NotMeasured,
             (None, _) if matches!(value.content, Content::Date(_)) => {
-                "is a date where a thickness belongs, and is left out. Excel may have made it of a number; type it again"
+                "is a date where a thickness belongs, and is left out. Excel may have made it of a number; type it \
+                 again"
             }
             (None, _) => "is not a thickness, and is left out. Correct it, or clear the cell",
             (_, None) => "needs a nominal thickness, which this row lacks, and is left out. Type the nominal in",

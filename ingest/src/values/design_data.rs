@@ -115,8 +115,8 @@ impl<'a> Walk<'a> {
         Design::stating(role, row.get(column.column).and_then(|value| column.scale.of_cell(value, unit)))
     }
 
-    /// What a column of readings has from a note in its header, and from the rows headed "Nominal" or "T-min" at either end
-    /// of the table.
+    /// What a column of readings has from a note in its header, and from the rows headed "Nominal" or "T-min" at either
+    /// end of the table.
     pub(super) fn designs_of_columns(&self) -> Vec<Design> {
         let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);
         let in_header = |reading: &ReadingColumn| {

@@ -33,8 +33,8 @@ impl Walk<'_> {
                 || thinnest.values().copied().reduce(f64::min).filter(|_| says_retest(&text) || least == 0.0);
             if of_named.or_else(of_table).is_some_and(|wall| least < wall - SAME_LENGTH) {
                 let message = format!(
-                    "the note \"{text}\" may tell of a thinner wall than the table has, and is not used. If it does, type that \
-                     in as a reading"
+                    "the note \"{text}\" may tell of a thinner wall than the table has, and is not used. If it does, \
+                     type that in as a reading"
                 );
                 self.notice("thinner-not-used", note, note.cells[0].column, message);
             }
@@ -60,8 +60,8 @@ impl Walk<'_> {
         let mut lengths = lengths_in(text).filter_map(|measure| measure.length(unit));
         if lengths.any(|length| could_raise(length) && !is_in_use(length)) {
             let message = format!(
-                "the note \"{text}\" may give a greater minimum than the table has, and is not used. If it does, type that \
-                 into the table"
+                "the note \"{text}\" may give a greater minimum than the table has, and is not used. If it does, type \
+                 that into the table"
             );
             self.notice("limit-not-used", note, note.cells[0].column, message);
         }

@@ -8,7 +8,8 @@ use crate::layout::{ReadingColumn, Taken};
 use crate::readings::{Reading, Status};
 use crate::scale::tidied;
 
-/// Whether a row's numbers grow by a tenth or more from each survey to the next, as tonnes or hours do and no wall does.
+/// Whether a row's numbers grow by a tenth or more from each survey to the next, as tonnes or hours do and no wall
+/// does.
 fn counts_up(taken: &[Reading]) -> bool {
     let grows = |pair: &[Reading]| pair[1].time() > pair[0].time() && pair[1].thickness > 1.1 * pair[0].thickness;
     taken.len() >= 3 && taken.windows(2).all(grows)

@@ -84,8 +84,8 @@ impl<'a> Walk<'a> {
             Ok(None)
         } else if is_measured || words(&text).len() > SHORT_REMARK {
             let message = format!(
-                "\"{text}\" speaks of a hole or a leak, and the life goes by the readings alone. If the wall is holed, type \
-                 HOLE in place of the reading"
+                "\"{text}\" speaks of a hole or a leak, and the life goes by the readings alone. If the wall is holed, \
+                 type HOLE in place of the reading"
             );
             self.notice("hole-in-remark", row, remark, message);
             Ok(None)
@@ -118,8 +118,8 @@ impl<'a> Walk<'a> {
             facts.remarks.thinnest.filter(|found| found.0 < thinnest - crate::layout::SAME_LENGTH)
         {
             let message = format!(
-                "\"{}\" holds a number that is less than the readings in its row, and is not used. If it is a thickness, type \
-                 it in as a reading",
+                "\"{}\" holds a number that is less than the readings in its row, and is not used. If it is a \
+                 thickness, type it in as a reading",
                 text_of(column)
             );
             self.notice("thinner-not-used", row, column, message);

@@ -425,3 +425,18 @@ fn numbers_may_group_headings_that_come_again() {
     let text = "Bent,1,,2,,3\nPile,A,B,A,B,A,B\n2013-05-21,15.1,15.0,14.9,14.8,17.7,17.6\n2018-05-15,14.3,14.1,13.9,13.8,16.5,16.3";
     assert_eq!(margins(&one(text)), "1 A 14.3/-; 1 B 14.1/-; 2 A 13.9/-; 2 B 13.8/-; 3 A 16.5/-; 3 B 16.3/-");
 }
+
+#[test]
+fn a_minimum_that_hardly_changes_does_not_stand_in_for_unknown_readings() {
+    let row = |at: u32| format!("{},{},12,11.{at},10.{at},9.{at},{}\n", at % 2, 2000 + at / 2, 6.5 + f64::from(at % 2));
+    let text =
+        format!("Point,Year,Nominal mm,Kl 12,Kl 3,Kl 6,Min. tillatt mm\n{}", (0..6).rev().map(row).collect::<String>());
+    assert_eq!(margins(&one(&text)), "0 9.4/6.5; 1 9.5/7.5");
+}
+
+#[test]
+fn a_mapped_minimum_does_not_silence_a_greater_one_in_a_title() {
+    let text = "LO ALARM: 6.5 mm\nCML,Date,WT mm\n1,2020-03-20,8.1";
+    let warned = |minimum: &str| warns(&mapped(&[("survey.csv", text)], &[minimum]).unwrap(), "limit-not-used");
+    assert!(warned("minimum=4.8 mm") && !warned("minimum=6.5 mm"));
+}

@@ -228,3 +228,9 @@ fn a_plugging_criterion_is_taken_off_the_tube_wall_of_the_title() {
     let text = "Test date,2023-06-21\nTube wall (mm),2.5\nPlugging criterion,40% wall loss\n\nTube,Rem. wall (mm)\n2,2.31\n5,2.07";
     assert_eq!(margins(&one(text)), "2 2.31/1.5; 5 2.07/1.5");
 }
+
+#[test]
+fn each_tag_of_a_historian_is_a_location() {
+    let text = "Timestamp,21-UT-001.THK,21-UT-001.TEMP,21-UT-002.THK\n,mm,degC,mm\n2023-01-10,9.4,181.5,12.6\n2024-01-10,9.3,176.2,11.1";
+    assert_eq!(margins(&one(text)), "survey / 21-UT-001.THK 9.3/-; survey / 21-UT-002.THK 11.1/-");
+}

@@ -156,8 +156,9 @@ pub fn closing(report: &Report, items: &[Item]) -> Vec<Block> {
     if !report.assessment.locations.is_empty() {
         assumptions.push((
             "Thickness",
-            "repeats at one point are averaged if they agree, and otherwise the least counts. A location, a defect or a pit is its thinnest point; a member's \
-             plate is the mean of its readings. With no in-service date, age counts from the first survey"
+            "repeats at one point are averaged if they agree, and otherwise the least counts. A location, a defect or \
+             a pit is its thinnest point; a member's plate is the mean of its readings. With no in-service date, age \
+             counts from the first survey"
                 .into(),
         ));
     }

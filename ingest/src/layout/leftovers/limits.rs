@@ -23,7 +23,8 @@ impl Leftover<'_> {
     pub(super) fn as_threshold(&self, layout: &mut Layout) {
         if self.column.label.is_whole() {
             let message = format!(
-                "the table has no minimum, and {} is not taken for one. If it is the thinnest that the wall may be, add --map minimum={}",
+                "the table has no minimum, and {} is not taken for one. If it is the thinnest that the wall may be, \
+                 add --map minimum={}",
                 self.column.title(),
                 column_letters(self.column.index)
             );
@@ -89,7 +90,8 @@ impl Leftover<'_> {
             layout.notices.push(notice);
         } else {
             let message = format!(
-                "{} is not used. It stays the same for each place, as a minimum does. If it is one, add --map minimum=+{}",
+                "{} is not used. It stays the same for each place, as a minimum does. If it is one, add --map \
+                 minimum=+{}",
                 column.title(),
                 column_letters(column.index)
             );
@@ -130,8 +132,8 @@ impl Leftover<'_> {
         };
         if let Some(row) = self.table.all_rows().find(leaves_less).filter(|_| behaviour.course != Course::Steady) {
             let message = format!(
-                "this loss under {} leaves a thinner wall than any reading in its row. The readings are used; check which \
-                 is right",
+                "this loss under {} leaves a thinner wall than any reading in its row. The readings are used; check \
+                 which is right",
                 self.column.title()
             );
             let place = self.table.sheet.place_of(row.index(), self.column.index);

@@ -1,8 +1,8 @@
 //! The columns that nothing has claimed, judged by what they could do to a life.
 //!
 //! One that is plainly a reading is taken, with a warning. One that could shorten a life is asked about. Any other is
-//! harmless, and is only listed. So no number in the range of the walls, thinner than its row's readings, is passed over
-//! without a reason.
+//! harmless, and is only listed. So no number in the range of the walls, thinner than its row's readings, is passed
+//! over without a reason.
 
 mod limits;
 mod readings;
@@ -173,7 +173,8 @@ impl<'l> Leftover<'l> {
 
     fn tell_taken(&self, layout: &mut Layout, what: &str) {
         let message = format!(
-            "{} is taken as {what}, going by its values, since its header does not say. If that is wrong, add --map ignore={}",
+            "{} is taken as {what}, going by its values, since its header does not say. If that is wrong, add --map \
+             ignore={}",
             self.column.title(),
             column_letters(self.column.index)
         );
@@ -182,8 +183,8 @@ impl<'l> Leftover<'l> {
 
     fn tell_of_formulas(&self, layout: &mut Layout) {
         let message = format!(
-            "{} holds formulas that were never calculated, and is not used. If it holds readings, open the file in Excel \
-             and save it",
+            "{} holds formulas that were never calculated, and is not used. If it holds readings, open the file in \
+             Excel and save it",
             self.column.title()
         );
         layout.notices.push(self.table.notice("thinner-not-used", self.column, message));

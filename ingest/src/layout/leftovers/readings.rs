@@ -110,8 +110,8 @@ impl<'l> Leftover<'l> {
             "the nominal, or an earlier survey that would give a rate"
         };
         let message = format!(
-            "{} is not used. It is never thinner than the readings, and may be {what}. To use it, add --map nominal={letter} \
-             or --map \"thickness=+{letter} @ YYYY-MM-DD\" with its date",
+            "{} is not used. It is never thinner than the readings, and may be {what}. To use it, add --map \
+             nominal={letter} or --map \"thickness=+{letter} @ YYYY-MM-DD\" with its date",
             column.title(),
             letter = column_letters(column.index)
         );
@@ -146,8 +146,8 @@ impl<'l> Leftover<'l> {
     pub(super) fn tell_of_thinner(&self, layout: &mut Layout, thinner: &[&Value]) {
         let Some(first) = thinner.first() else { return };
         let message = format!(
-            "{} is not among the readings of the mapping, and in {} row(s) it is thinner than they are, first with {}. If it \
-             holds readings, add it to `thickness`; if not, to `ignore`",
+            "{} is not among the readings of the mapping, and in {} row(s) it is thinner than they are, first with {}. \
+             If it holds readings, add it to `thickness`; if not, to `ignore`",
             self.column.title(),
             thinner.len(),
             first.text()

@@ -189,7 +189,8 @@ impl<'n> Naming<'n> {
                 || after.places == 1
                 || before.is_untangled_by(&after)
                 || !before.has_history();
-            let is_one_size = column.profile.is_constant() && column.profile.with_decimals > 0;
+            let is_one_size =
+                column.profile.is_constant() && (column.profile.with_decimals > 0 || column.label.unit.is_some());
             let is_name =
                 column.role().is_none() && !column.profile.holds_dates() && !is_one_size && column.index < first_data;
             let is_text = !column.profile.is_mostly_numbers();
@@ -255,8 +256,8 @@ impl<'n> Naming<'n> {
         layout.name_parts.push(NamePart { header: column.text.clone(), level });
         if !column.role().is_some_and(Role::names_a_place) {
             let message = format!(
-                "{} is taken as part of each place's name, because rows that differ in it have the same name otherwise. If \
-                 they are repeats, add --map ignore={}",
+                "{} is taken as part of each place's name, because rows that differ in it have the same name \
+                 otherwise. If they are repeats, add --map ignore={}",
                 column.title(),
                 crate::cells::column_letters(index)
             );

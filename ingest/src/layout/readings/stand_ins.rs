@@ -35,9 +35,21 @@ pub fn stand_ins<'t>(
     let of =
         |role: Role, rank: u8| numeric(table, |c| c.role() == Some(role) && c.label.rank() == rank && is_length(c));
     let shares = |role: Role| numeric(table, |c| c.role() == Some(role) && !is_length(c));
-    // A "minimum" with no other readings beside it can only be the lowest reading, unless it never changes.
+    // A "minimum" with no other readings beside it can only be the lowest reading, unless it hardly changes.
     let mut unsure_minimum = of(Role::Minimum, 0);
-    unsure_minimum.retain(|column| is_survey && !column.profile.is_constant());
+    let has_livelier = |minimum: &Column| {
+        let is_livelier = |column: &Column| {
+            column.profile.with_decimals > 0 && column.profile.distinct >= 3 * minimum.profile.distinct
+        };
+        let is_thicker = |column: &Column| {
+            table
+                .typical(column)
+                .zip(table.typical(minimum))
+                .is_some_and(|(own, least)| OF_MINIMUM.contains(&(own / least)))
+        };
+        table.columns.iter().any(|column| column.role().is_none() && is_livelier(column) && is_thicker(column))
+    };
+    unsure_minimum.retain(|column| is_survey && !column.profile.is_constant() && !has_livelier(column));
     let has_nominal = !table.with_role(Role::Nominal).is_empty() || context.nominal.is_some();
     let has_unknown_numbers =
         table.columns.iter().any(|column| column.role().is_none() && column.profile.with_decimals > 0);
