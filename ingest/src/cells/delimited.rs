@@ -24,7 +24,9 @@ fn guess_separator(text: &str) -> Option<u8> {
             && sample[at + 1..].starts_with(|c: char| c.is_ascii_digit())
     };
     let only_decimal_commas = separator == b',' && sample.match_indices(',').all(is_decimal);
-    (!(only_decimal_commas && spaced::has_wide_gaps(sample))).then_some(separator)
+    let is_only_in_titles = 3 * most < sample.lines().filter(|line| line.trim().contains("  ")).count();
+    let is_spaced = is_only_in_titles || (only_decimal_commas && spaced::has_wide_gaps(sample));
+    (!is_spaced).then_some(separator)
 }
 
 pub fn read(file: &str, text: &str, encoding: &str) -> Result<Sheet, Error> {

@@ -59,6 +59,7 @@ pub struct Statement {
 pub fn in_line(line: &str) -> Vec<Statement> {
     let mut found: Vec<Statement> = Vec::new();
     let mut open_key: Option<Label> = None;
+    let mut is_explained = false;
     let mut from = 0;
     for (range, Stated { measure, unit }) in quantities(line) {
         let before = &line[from..range.start];
@@ -85,8 +86,11 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         let key = key.map(|key| if is_minimum(&key) && names_a_loss(&line[from..]) { of_loss(key) } else { key });
         let stated =
             key.as_ref().map(|key| Stated { measure: as_percent(key, measure), unit: unit.or(key.length_unit()) });
-        let is_explained =
-            Label::of(before).role().is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
+        // With no words before it, a number goes with the last, as in "Cal block: 2.5 / 12.5 mm".
+        if before.contains(char::is_alphabetic) {
+            is_explained =
+                Label::of(before).role().is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
+        }
         let stated = stated.or((has_unit && !is_explained).then_some(Stated { measure, unit }));
         found.extend(stated.filter(|stated| stated.size() > 0.0).map(|stated| Statement {
             key: key.clone(),

@@ -57,12 +57,11 @@ fn states_design(value: &Value) -> bool {
     value.label().role().is_some_and(Role::is_design_data) && !is_bare_minimum && states_a_length(value)
 }
 
-/// Such as `Rear wall | Tube 63.5 x 6.5, MWT 4.4 mm`.
+/// Such as `Course 2 | Nominal 12 mm | t req. 8.6 mm`.
 fn is_name_and_note(row: Row) -> bool {
     let mut cells = row.iter().map(|cell| cell.1);
-    row.cells.len() == 2
-        && cells.next().is_some_and(|name| name.measure == Measure::Nothing)
-        && cells.all(states_design)
+    let is_text = |value: &Value| matches!(value.content, Content::Text(_)) && value.measure.plain().is_none();
+    row.cells.len() >= 2 && cells.next().is_some_and(is_text) && cells.all(|note| is_text(note) && states_design(note))
 }
 
 pub fn has_measurement(row: Row) -> bool {

@@ -234,3 +234,24 @@ fn each_tag_of_a_historian_is_a_location() {
     let text = "Timestamp,21-UT-001.THK,21-UT-001.TEMP,21-UT-002.THK\n,mm,degC,mm\n2023-01-10,9.4,181.5,12.6\n2024-01-10,9.3,176.2,11.1";
     assert_eq!(margins(&one(text)), "survey / 21-UT-001.THK 9.3/-; survey / 21-UT-002.THK 11.1/-");
 }
+
+#[test]
+fn each_course_of_a_tank_keeps_the_minimum_in_its_heading() {
+    let course = |number: u32, minimum: f64, wall: f64| {
+        format!("Course {number},Nominal 14 mm,,t req. {minimum} mm\nPlate,Bottom,Middle,Top\n1,{wall},13.7,13.9\n\n")
+    };
+    let all = one(&format!("Date of survey:,2024-06-17\n{}{}", course(2, 6.3, 12.8), course(1, 10.8, 10.5)));
+    assert_eq!(margins(&all), "Course 1:1 10.5/10.8; Course 2:1 12.8/6.3");
+}
+
+#[test]
+fn a_comma_in_a_title_does_not_split_a_printed_list() {
+    let text = "Object: Ballast main, aft\nID      THK(mm)  DATE\nBM-1    7.41     2019-10-08\nBM-2    7.49     2019-10-08\nBM-3    7.2      2019-10-08";
+    assert_eq!(one(text).readings.len(), 3);
+}
+
+#[test]
+fn a_wall_and_its_liner_are_not_mixed_in_silence() {
+    let text = "Spool,Date,Steel WT mm,Liner WT mm,Steel Discard mm,Liner Discard mm\nS1,2021-03-15,9.3,11.1,5.5,3\nS1,2023-03-15,9.0,8.4,5.5,3";
+    assert!(warns(&one(text), "several-limits"));
+}
