@@ -72,12 +72,15 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         let found_key = key_before(before);
         let attached = before_part(before).unwrap_or(before).rsplit(SEPARATORS).next().unwrap_or_default().trim();
         let part = matches!(found_key, Key::Qualifier | Key::Design { is_direct: false, .. }).then(|| attached.into());
+        let goes_on = open_key.is_some() && is_next_in_list(before);
         let key = match found_key {
+            _ if goes_on && measure.percent().is_some() => open_key,
             Key::Design { label, is_direct } if is_direct || !is_bare_whole => Some(label),
             // "Sch 40" may stand between a key and its value.
             Key::Design { .. } => continue,
             Key::Qualifier if has_unit || before_part(before).is_some() => open_key,
             Key::Qualifier if is_bare_whole && open_key.is_some() => continue,
+            Key::Other if has_unit && goes_on => open_key,
             Key::Qualifier | Key::Other => None,
         };
         from = range.end;
@@ -100,6 +103,11 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         open_key = key;
     }
     found
+}
+
+/// Whether a number goes on from the last, as the second does in `10 % for primary members, 20 % for others`.
+fn is_next_in_list(before: &str) -> bool {
+    before.trim_end().ends_with([',', ';']) || before.ends_with(" and ")
 }
 
 /// Whether the words after a number make it a loss, as in `Discard at 10 % wall loss`.
@@ -254,6 +262,11 @@ mod tests {
             ("Required thickness: Course 1 = 13.2 mm, Course 2 = 9.6 mm", vec![(Minimum, 13.2), (Minimum, 9.6)]),
             ("Required thickness per ASME VIII Div 1: shell 21.4 mm", vec![(Minimum, 21.4)]),
             ("Discard criterion: 10% loss of original thickness", vec![(Allowance, 0.1)]),
+            (
+                "Discard: 20% loss of original thickness for stairs, 10% for booms",
+                vec![(Allowance, 0.2), (Allowance, 0.1)],
+            ),
+            ("T-min 5 mm for straight pipe and 6.4 mm for bends", vec![(Minimum, 5.0), (Minimum, 6.4)]),
             ("Discard at 1.5 mm wall loss", vec![(Allowance, 1.5)]),
             ("Tube wall (mm) | 2.77", vec![(Nominal, 2.77)]),
             ("Block thickness: 12.5 mm", vec![]),

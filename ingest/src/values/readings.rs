@@ -15,6 +15,18 @@ fn counts_up(taken: &[Reading]) -> bool {
     taken.len() >= 3 && taken.windows(2).all(grows)
 }
 
+/// Of the surveys in a row that is marked as replaced, the one at which the wall rises most; or else the latest.
+fn time_of_renewal(taken: &[Reading]) -> Option<f64> {
+    /// In mm. A smaller rise may be the gauge's.
+    const LEAST_RISE: f64 = 0.3;
+    let mut surveys: Vec<(f64, f64)> = taken.iter().map(|reading| (reading.time(), reading.thickness)).collect();
+    surveys.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    surveys.dedup_by_key(|survey| survey.0);
+    let rises = surveys.windows(2).map(|pair| (pair[1].0, pair[1].1 - pair[0].1));
+    let greatest = rises.filter(|rise| rise.1 > LEAST_RISE).max_by(|a, b| a.1.total_cmp(&b.1));
+    greatest.or(surveys.last().copied()).map(|survey| survey.0)
+}
+
 /// Whether a column that only backs up others adds anything to the readings already taken from its row.
 fn counts(column: &ReadingColumn, reading: &Reading, taken: &[Reading]) -> bool {
     match column.taken {
@@ -43,10 +55,13 @@ impl<'a> Walk<'a> {
             self.out.readings.truncate(first);
             return Ok(Err(Skip::Summary));
         }
-        // In a row of several surveys, an event belongs to the latest.
-        let taken = &mut self.out.readings[first..];
-        let latest = taken.iter().map(Reading::time).fold(f64::MIN, f64::max);
-        taken.iter_mut().for_each(|reading| reading.replaced &= reading.time() == latest);
+        if facts.remarks.replaced {
+            let taken = &mut self.out.readings[first..];
+            let renewed = time_of_renewal(taken);
+            taken
+                .iter_mut()
+                .for_each(|reading| reading.replaced &= Some(reading.time().to_bits()) == renewed.map(f64::to_bits));
+        }
         self.tell_of_remarks(facts, first);
         Ok(if self.out.readings.len() > first { Ok(()) } else { Err(skip) })
     }

@@ -173,3 +173,10 @@ fn parquet_may_have_nested_columns_and_a_time_zone() {
     let all = from_bytes(include_bytes!("../files/nested-and-zoned.parquet"));
     assert_eq!((listed(&all), warns(&all, "column-unreadable")), ("/1 2019-05-20 9.4; /1 2024-05-20 9".into(), true));
 }
+
+#[test]
+fn a_replacement_noted_beside_several_surveys_is_put_where_the_wall_rises() {
+    let all = one("CML,2012,2016,2020,2024,Comments\n3,8.4,6.5,8.5,6.4,Replaced 2019\n4,8.4,8.1,7.9,7.6,Replaced");
+    let renewed = all.readings.iter().filter(|reading| reading.replaced).map(|reading| reading.thickness);
+    assert_eq!(renewed.collect::<Vec<_>>(), [8.5, 7.6]);
+}
