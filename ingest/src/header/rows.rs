@@ -192,8 +192,10 @@ pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
     if has_measurement(row) {
         return is_grid(row) && !has_key_and_value(row);
     }
+    let stands_apart = at + 1 < sheet.len() && sheet.row(at + 1).index() > row.index() + 1;
     if row.cells.len() < 2
         || has_key_and_value(row)
+        || (stands_apart && row.cells.len() == 2 && row.iter().any(|(_, value)| holds_key(value)))
         || row.iter().all(|(_, value)| holds_key(value) && !ends_in_colon(value))
     {
         return false;

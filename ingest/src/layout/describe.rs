@@ -79,6 +79,7 @@ impl Layout {
     /// What a column is taken as.
     pub fn use_of(&self, index: u32) -> Option<&'static str> {
         let is_among = |walls: &[WallColumn]| walls.iter().any(|wall| wall.column == index);
+        let own_role = self.own_walls.iter().find(|own| own.wall.column == index).map(|own| own.role);
         Some(match index {
             _ if self.readings.iter().any(|r| r.column == index && r.taken == Taken::AsDepth) => "depth",
             _ if self.readings.iter().any(|r| r.column == index) => {
@@ -96,8 +97,8 @@ impl Layout {
             _ if self.day == Some(index) => "day",
             _ if self.era == Some(index) => "survey",
             _ if self.age.is_some_and(|age| age.0 == index) => "age",
-            _ if is_among(self.nominal.as_slice()) => "nominal",
-            _ if is_among(&self.minimum) => "minimum",
+            _ if is_among(self.nominal.as_slice()) || own_role == Some(Role::Nominal) => "nominal",
+            _ if is_among(&self.minimum) || own_role == Some(Role::Minimum) => "minimum",
             _ if is_among(&self.allowance) => "allowance",
             _ if self.in_service == Some(index) => "in_service",
             _ if self.event == Some(index) => "event",

@@ -9,7 +9,6 @@ use super::{Amount, Layout, Scale, WallColumn};
 use crate::context::{Context, Stated};
 use crate::design::LEAST_MINIMUM_SHARE;
 use crate::vocabulary::Role;
-use crate::words::header_words;
 use crate::{Error, Notice};
 
 /// Rules allow a loss of up to about this share of the nominal, so a "limit" under it may be either.
@@ -33,7 +32,6 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
             }
         }
     }
-    tell_of_layers(table, layout);
     // "Minimum thickness: 5" above a table is its limit, unless that is the least of its readings.
     let least = walls.thinnest.iter().flatten().copied().reduce(f64::min);
     let length = |stated: &Stated| stated.amount(table.unit)?.in_millimetres(None);
@@ -47,35 +45,6 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
         layout.notices.extend(greater_limit_in_words(table, context, given..walls.typical));
     }
     Ok(())
-}
-
-/// "Steel WT" and "Liner WT" beside "Steel discard" and "Liner discard" are two walls, and are read as one.
-fn tell_of_layers(table: &Table, layout: &mut Layout) {
-    let limits: Vec<&Column> = layout.minimum.iter().map(|wall| table.column(wall.column)).collect();
-    if limits.len() < 2 {
-        return;
-    }
-    let has = |column: &Column, word: &String| header_words(&column.text).contains(word);
-    let own_readings = |limit: &&Column| {
-        let is_telling = |word: &String| limits.iter().filter(|other| has(other, word)).count() == 1;
-        let telling: Vec<String> = header_words(&limit.text).into_iter().filter(is_telling).collect();
-        let mut readings = layout.readings.iter().map(|reading| table.column(reading.column));
-        readings.find(|reading| telling.iter().any(|word| has(reading, word)))
-    };
-    let paired: Vec<(&Column, &Column)> =
-        limits.iter().filter_map(|limit| Some((own_readings(limit)?, *limit))).collect();
-    let [(first, first_limit), (second, _), ..] = paired[..] else { return };
-    if first.index != second.index {
-        let message = format!(
-            "{} and {} seem to be two walls, each with its own minimum. They are read as one, against the greater \
-             minimum. Assess each by itself, as with --map thickness={} --map minimum={}",
-            first.title(),
-            second.title(),
-            crate::cells::column_letters(first.index),
-            crate::cells::column_letters(first_limit.index)
-        );
-        layout.notices.push(table.notice("several-limits", second, message));
-    }
 }
 
 /// For a table with no limit, points at a title or a note that may state one.

@@ -10,6 +10,7 @@ mod depths;
 mod derivation;
 mod describe;
 pub mod kinds;
+mod layers;
 mod leftovers;
 mod limits;
 mod lowest;
@@ -118,6 +119,14 @@ impl WallColumn {
     }
 }
 
+/// A column of nominals or minimums that holds for one column of readings only.
+#[derive(Debug, Clone, Copy)]
+pub struct OwnWall {
+    pub reading: u32,
+    pub role: Role,
+    pub wall: WallColumn,
+}
+
 /// A column that may be the minimum. It is asked about unless another source gives one that is no smaller.
 #[derive(Debug, Clone)]
 pub struct PossibleMinimum {
@@ -172,6 +181,7 @@ pub struct Layout {
     pub excused: Vec<(u32, &'static str)>,
     /// Columns whose cells belie their headers.
     pub doubted: Vec<u32>,
+    pub own_walls: Vec<OwnWall>,
     pub possible_minimums: Vec<PossibleMinimum>,
     /// The columns that were added to the names because rows were otherwise alike.
     pub name_parts: Vec<NamePart>,
@@ -190,7 +200,11 @@ impl Layout {
     }
 
     pub fn wall_columns(&self) -> impl Iterator<Item = &WallColumn> + Clone {
-        self.nominal.iter().chain(&self.minimum).chain(&self.allowance)
+        self.nominal
+            .iter()
+            .chain(&self.minimum)
+            .chain(&self.allowance)
+            .chain(self.own_walls.iter().map(|own| &own.wall))
     }
 
     pub fn name_columns(&self) -> impl Iterator<Item = u32> + Clone {
@@ -284,6 +298,7 @@ fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) ->
     nominal::find_nominal(table, layout);
     readings::verify(table, context, layout)?;
     limits::find_limits(table, context, layout)?;
+    layers::pair(table, layout);
     let readings_by_headers = layout.readings.len();
     leftovers::settle(table, context, layout)?;
     if layout.readings.len() > readings_by_headers {

@@ -23,7 +23,7 @@ pub fn name(table: &Table, layout: &mut Layout) {
     for survey in surveys.iter().filter(|survey| survey.len() > 1 || layout.has_locations_across) {
         let columns: Vec<&Column> = survey.iter().map(|&at| table.column(layout.readings[at].column)).collect();
         // Columns with different nominals or minimums are different walls.
-        let walls_differ = columns.iter().any(|column| column.note != columns[0].note);
+        let walls_differ = !layout.own_walls.is_empty() || columns.iter().any(|column| column.note != columns[0].note);
         let are_sensors = layout.location.is_empty() && columns.iter().all(|column| holds_tag(column));
         let are_locations = layout.has_locations_across || walls_differ || are_sensors;
         for ((&at, column), name) in survey.iter().zip(&columns).zip(names(&columns)) {

@@ -1,7 +1,7 @@
 //! The nominal, minimum and allowance that a row gives, for itself or for the columns of readings.
 
 use super::cell::THICKEST;
-use super::{Above, Walk};
+use super::{Above, RowFacts, Walk};
 use crate::cells::{Row, Value};
 use crate::context::design_in_note;
 use crate::design::Design;
@@ -49,6 +49,16 @@ impl<'a> Walk<'a> {
             self.amount(row, wall, unit, above, f64::min).into_iter().for_each(|amount| design.add_allowance(amount));
         }
         design.or(self.design_of_part(row, unit, above))
+    }
+
+    /// What a row gives for one of its columns of readings only.
+    pub(super) fn design_of_own_walls(&mut self, facts: &RowFacts<'a>, reading: u32, above: &mut Above<'a>) -> Design {
+        let mut design = Design::default();
+        for own in self.layout.own_walls.iter().filter(|own| own.reading == reading) {
+            let amount = self.amount(facts.row, own.wall, facts.unit, above, f64::max);
+            design = design.with(Design::stating(own.role, amount));
+        }
+        design
     }
 
     /// What the titles state for a part that the row names.

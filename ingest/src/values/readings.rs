@@ -80,7 +80,10 @@ impl<'a> Walk<'a> {
         reading.column = column.column;
         reading.location = above.locations[at].map_or(reading.location, |own| self.join(reading.location, own, above));
         reading.point = self.join(reading.point, above.points[at], above);
-        let design = facts.design.or(above.designs[at]).or(facts.general);
+        let mut design = facts.design.or(above.designs[at]).or(facts.general);
+        if !self.layout.own_walls.is_empty() {
+            design = self.design_of_own_walls(facts, column.column, above).with(facts.design).or(design);
+        }
         let time = self.time(row, column, above);
         let found = if is_holed { Found::Wall(0.0) } else { self.wall(row, column, facts.unit, design.nominal) };
         let found = match found {

@@ -251,7 +251,22 @@ fn a_comma_in_a_title_does_not_split_a_printed_list() {
 }
 
 #[test]
-fn a_wall_and_its_liner_are_not_mixed_in_silence() {
+fn several_walls_in_a_row_have_their_own_design_data() {
     let text = "Spool,Date,Steel WT mm,Liner WT mm,Steel Discard mm,Liner Discard mm\nS1,2021-03-15,9.3,11.1,5.5,3\nS1,2023-03-15,9.0,8.4,5.5,3";
-    assert!(warns(&one(text), "several-limits"));
+    assert_eq!(margins(&one(text)), "S1 / Liner WT mm 8.4/3; S1 / Steel WT mm 9/5.5");
+    let beam = "Date,Beam,Web As-Built mm,Web Remaining mm,Flange As-Built mm,Flange Remaining mm\n2020-03-20,B1,14,12.6,20,14.2";
+    let all = super::mapped(&[("survey.csv", beam)], &["minimum=70 %"]).unwrap();
+    assert_eq!(margins(&all), "B1 / Flange Remaining mm 14.2/14; B1 / Web Remaining mm 12.6/9.8");
+}
+
+#[test]
+fn tonnes_beside_locations_across_the_top_are_no_wall() {
+    let text = "Date,Tonnes pumped (kt),Spool 4 mm,Spool 9 mm\n2022-02-14,410,17.1,15.8\n2023-02-14,820,16.2,14.9";
+    assert_eq!(one(text).readings.len(), 4);
+}
+
+#[test]
+fn a_line_of_dates_that_stands_apart_heads_no_columns() {
+    let text = "Intervention du 14/06/2016,,,Prochain contrôle : juin 2022\n\nRepère,Ép. origine,Ép. mesurée,Ép. de rebut\nT1,12,11.3,8";
+    assert_eq!(margins(&one(text)), "T1 11.3/8");
 }

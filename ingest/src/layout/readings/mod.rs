@@ -22,6 +22,9 @@ use std::ops::RangeInclusive;
 /// Columns of readings are typically within these multiples of each other.
 const ALIKE: RangeInclusive<f64> = 0.4..=2.5;
 
+/// No location of a table is this many times as thick as its usual one.
+const FAR_THICKER: f64 = 15.0;
+
 /// The columns of readings. There are none in a register.
 pub fn choose<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> Result<Vec<&'t Column>, Error> {
     let names_locations = table.with_role(Role::Location).iter().any(|column| column.label.rank() >= 2);
@@ -191,6 +194,11 @@ fn without_strangers<'t>(
     }
     claimed.retain(|column| !has_foreign_unit(column));
     if layout.has_locations_across {
+        let usual = median(claimed.iter().filter_map(|column| table.typical(column)).collect());
+        let is_no_wall =
+            |column: &&Column| table.typical(column).zip(usual).is_some_and(|(own, usual)| own > FAR_THICKER * usual);
+        layout.doubted.extend(claimed.iter().copied().filter(is_no_wall).map(|column| column.index));
+        claimed.retain(|column| !is_no_wall(column));
         return Ok(claimed);
     }
     let typical =
