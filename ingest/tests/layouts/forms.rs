@@ -256,7 +256,7 @@ fn several_walls_in_a_row_have_their_own_design_data() {
     assert_eq!(margins(&one(text)), "S1 / Liner WT mm 8.4/3; S1 / Steel WT mm 9/5.5");
     let beam = "Date,Beam,Web As-Built mm,Web Remaining mm,Flange As-Built mm,Flange Remaining mm\n2020-03-20,B1,14,12.6,20,14.2";
     let all = super::mapped(&[("survey.csv", beam)], &["minimum=70 %"]).unwrap();
-    assert_eq!(margins(&all), "B1 / Flange Remaining mm 14.2/14; B1 / Web Remaining mm 12.6/9.8");
+    assert_eq!(margins(&all), "flange / B1 14.2/14; web / B1 12.6/9.8");
 }
 
 #[test]
