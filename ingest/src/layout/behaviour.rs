@@ -96,6 +96,10 @@ pub fn groups(table: &Table, columns: impl Iterator<Item = u32>) -> Vec<u32> {
     columns.fold(vec![0; table.sample().len()], |groups, column| split(&groups, &table.names(column)))
 }
 
+pub fn count_groups(groups: &[u32]) -> usize {
+    groups.iter().max().map_or(0, |&last| last as usize + 1)
+}
+
 pub fn split(groups: &[u32], names: &[Option<u32>]) -> Vec<u32> {
     let mut numbers: HashMap<(u32, Option<u32>), u32> = HashMap::default();
     let number = |key| {

@@ -1,6 +1,6 @@
 //! Whether a column is worked out from others, and so says nothing of its own.
 
-use super::behaviour::{SAME_LENGTH, Walls};
+use super::behaviour::{SAME_LENGTH, Walls, count_groups};
 use super::table::{Column, Table};
 use super::{Layout, ReadingColumn, When};
 use crate::numbers::INCH;
@@ -133,7 +133,7 @@ fn is_difference(table: &Table, column: &Column, check: &Check, readings: &[&Ser
 }
 
 fn is_least_of_place(own: &Series, walls: &Walls, places: &[u32]) -> bool {
-    let count = places.iter().max().map_or(0, |&last| last as usize + 1);
+    let count = count_groups(places);
     let mut least = vec![f64::INFINITY; count];
     for (&place, wall) in places.iter().zip(&walls.thinnest) {
         least[place as usize] = least[place as usize].min(wall.unwrap_or(f64::INFINITY));

@@ -37,7 +37,7 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
     let length = |stated: &Stated| stated.amount(table.unit)?.in_millimetres(None);
     let sums_up = |stated: &_| length(stated).zip(least).is_some_and(|(own, least)| is_copy(own, least));
     context.minimum = context.minimum.or(context.minimum_or_lowest.filter(|stated| !sums_up(stated)));
-    if layout.minimum.is_empty() && layout.allowance.is_empty() && !context.states_a_limit() {
+    if !layout.has_limit(context) {
         layout.notices.extend(limit_in_words(table, context, walls.typical));
     } else if let Some(given) =
         context.minimum.as_ref().and_then(length).filter(|_| table.mapped.contains(&Role::Minimum))
@@ -245,7 +245,7 @@ impl Limit<'_> {
             layout.doubted.push(column.index);
             return Ok(());
         }
-        let has_nominal = layout.nominal.is_some() || self.context.nominal.is_some();
+        let has_nominal = layout.has_nominal(self.context);
         let is_small = self.share_of_wall(layout).is_some_and(|share| share < GREATEST_ALLOWANCE);
         let is_only_limit = layout.minimum.is_empty() && layout.allowance.is_empty();
         if column.label.rank() == VAGUE && has_nominal && is_small && is_only_limit {

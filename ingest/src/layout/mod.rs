@@ -220,6 +220,16 @@ impl Layout {
         }
     }
 
+    /// In a column or in a title.
+    fn has_nominal(&self, context: &Context) -> bool {
+        self.nominal.is_some() || context.nominal.is_some()
+    }
+
+    /// A minimum or an allowance, in a column or in a title.
+    fn has_limit(&self, context: &Context) -> bool {
+        !self.minimum.is_empty() || !self.allowance.is_empty() || context.states_a_limit()
+    }
+
     fn is_free(&self, column: u32) -> bool {
         self.use_of(column).is_none() && self.excused.iter().all(|excused| excused.0 != column)
     }

@@ -150,8 +150,7 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
 
 /// Losses and shares are nothing without a nominal.
 pub fn demand_nominal(table: &Table, context: &Context, layout: &Layout) -> Result<(), Error> {
-    let has_nominal = layout.nominal.is_some() || context.nominal.is_some();
-    if layout.are_losses && !has_nominal {
+    if layout.are_losses && !layout.has_nominal(context) {
         return Err(table.missing(
             "thickness, or of nominal thickness to take the losses from,",
             "Nominal (mm)",

@@ -181,7 +181,10 @@ impl<'a> Walk<'a> {
 
     pub(super) fn sums_up(&mut self, row: Row, above: &mut Above) -> bool {
         let layout = self.layout;
-        let is_foretold = |value: &Value| matches!(&value.content, Content::Text(text) if text.starts_with(char::is_alphabetic) && says_foretold(text));
+        let is_foretold = |value: &Value| match &value.content {
+            Content::Text(text) => text.starts_with(char::is_alphabetic) && says_foretold(text),
+            _ => false,
+        };
         if layout.date_columns().all(|column| row.get(column).is_some_and(is_foretold))
             && layout.date_columns().next().is_some()
         {

@@ -9,14 +9,10 @@ use crate::layout::{Layout, PossibleMinimum, WallColumn, depths};
 use crate::vocabulary::Role;
 
 impl Leftover<'_> {
-    pub(super) fn has_limit(&self, layout: &Layout) -> bool {
-        !layout.minimum.is_empty() || !layout.allowance.is_empty() || self.context.states_a_limit()
-    }
-
     /// It stays the same for each place, under the readings, in a table that has no limit.
     pub(super) fn is_only_threshold(&self, layout: &Layout, behaviour: &Behaviour) -> bool {
         let is_like_minimum = behaviour.course == Course::Steady && (0.2..1.0).contains(&behaviour.ratio);
-        is_like_minimum && !self.has_limit(layout) && !self.table.mapped.contains(&Role::Minimum)
+        is_like_minimum && !layout.has_limit(self.context) && !self.table.mapped.contains(&Role::Minimum)
     }
 
     /// An alarm is not the retirement thickness, though it is often set there. A header that is not understood may be.
@@ -42,8 +38,7 @@ impl Leftover<'_> {
 
     pub(super) fn as_design_data(&self, layout: &mut Layout, behaviour: &Behaviour) -> Result<(), Error> {
         let column = self.column;
-        let has_nominal =
-            layout.nominal.is_some() || self.context.nominal.is_some() || self.table.mapped.contains(&Role::Nominal);
+        let has_nominal = layout.has_nominal(self.context) || self.table.mapped.contains(&Role::Nominal);
         if behaviour.over < 0.6 || layout.is_register() && has_nominal {
             return self.as_possible_minimum(layout);
         }
@@ -71,7 +66,7 @@ impl Leftover<'_> {
         if is_settled && layout.minimum.is_empty() && self.context.minimum.is_none() {
             return Ok(());
         }
-        let has_limit = self.has_limit(layout);
+        let has_limit = layout.has_limit(self.context);
         if !has_limit {
             let greatest = self.table.lengths(column).into_iter().flatten().fold(0.0, f64::max);
             self.ask_later(layout, greatest);
@@ -102,7 +97,7 @@ impl Leftover<'_> {
 
     /// A percentage that stays the same for each place, where nothing else sets a limit.
     pub(super) fn as_possible_allowance(&self, layout: &mut Layout) {
-        let has_limit = self.has_limit(layout);
+        let has_limit = layout.has_limit(self.context);
         let readings = layout.readings.iter().map(|reading| self.table.column(reading.column).profile.distinct).max();
         let is_steady = readings.is_some_and(|readings| 2 * self.column.profile.distinct <= readings);
         if is_steady && !has_limit && layout.nominal.is_some() && !self.table.mapped.contains(&Role::Minimum) {
@@ -114,8 +109,8 @@ impl Leftover<'_> {
     pub(super) fn as_loss(&self, layout: &mut Layout, behaviour: &Behaviour) {
         let is_derived =
             || derivation::of(self.table, layout, self.column, self.walls, self.places) == Some(Derivation::Difference);
-        let has_limit = self.has_limit(layout);
-        let could_be_limit = layout.nominal.is_some() || self.context.nominal.is_some() || behaviour.ratio >= 0.3;
+        let has_limit = layout.has_limit(self.context);
+        let could_be_limit = layout.has_nominal(self.context) || behaviour.ratio >= 0.3;
         if behaviour.course == Course::Steady && could_be_limit && !has_limit && !is_derived() {
             self.ask_later(layout, f64::INFINITY);
             return;

@@ -8,7 +8,7 @@ mod separator;
 
 use crate::Error;
 use crate::context::Context;
-use crate::layout::behaviour::{Behaviour, Walls, groups, split};
+use crate::layout::behaviour::{Behaviour, Walls, count_groups, groups, split};
 use crate::layout::table::{Column, Table};
 use crate::layout::{Layout, kinds};
 use crate::mapping::same_header;
@@ -208,10 +208,10 @@ impl<'n> Naming<'n> {
         let runs = locations.chunk_by(|a, b| a == b).count();
         let points = groups(self.table, layout.component.iter().copied().chain([point]));
         let times: HashSet<i64> = self.walls.times.iter().copied().collect();
-        let is_scattered = runs > count(&locations) * times.len();
+        let is_scattered = runs > count_groups(&locations) * times.len();
         if is_scattered
             && self.is_numbered_through(layout, point)
-            && count(&points) > count(&locations)
+            && count_groups(&points) > count_groups(&locations)
             && self.table.column(point).profile.is_mostly_numbers()
         {
             layout.location.push(layout.point.remove(0));
@@ -223,7 +223,7 @@ impl<'n> Naming<'n> {
         let alone = groups(self.table, layout.component.iter().copied().chain([column]));
         let with_locations =
             layout.location.iter().fold(alone.clone(), |groups, &own| split(&groups, &self.table.names(own)));
-        count(&alone) == count(&with_locations)
+        count_groups(&alone) == count_groups(&with_locations)
     }
 
     /// `None` if mappings have settled every level.
@@ -293,8 +293,4 @@ impl<'n> Naming<'n> {
             None => Err(self.table.missing("locations", "Location", "location")),
         }
     }
-}
-
-fn count(groups: &[u32]) -> usize {
-    groups.iter().max().map_or(0, |&last| last as usize + 1)
 }
