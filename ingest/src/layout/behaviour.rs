@@ -176,7 +176,7 @@ impl Behaviour {
             // The mill's tolerance lets a wall be somewhat over its nominal.
             over: share(&|pair| pair.value >= pair.thickest * 0.93),
             course: course(&pairs, walls, places),
-            counts_up: counts_up(&pairs, walls, places),
+            counts_up: counts_up(steps(&pairs, walls, places)),
         })
     }
 
@@ -186,16 +186,22 @@ impl Behaviour {
     }
 }
 
-/// Whether it rises by more than a gauge can err at nine steps in ten. The pairs are in order of place and time.
-fn counts_up(pairs: &[Pair], walls: &Walls, places: &[u32]) -> bool {
-    /// Fewer rises than this may be repairs.
-    const TELLING: usize = 4;
-    const RISE: f64 = 1.05;
+/// Whether a number grows from survey to survey, as tonnes or hours do and no wall does. Each step is a number and the
+/// one at the next survey.
+pub fn counts_up(steps: impl Iterator<Item = [f64; 2]> + Clone) -> bool {
+    /// So many rises by such a factor are more than repairs or a gauge explain, if they are nine steps in ten.
+    const TELLING: [(usize, f64); 2] = [(4, 1.05), (2, 1.1)];
+    TELLING.into_iter().any(|(fewest, factor)| {
+        let rises = steps.clone().filter(|[before, after]| *after > factor * before).count();
+        rises >= fewest && 10 * rises >= 9 * steps.clone().count()
+    })
+}
+
+/// The pairs are in order of place and time.
+fn steps<'p>(pairs: &'p [Pair], walls: &'p Walls, places: &'p [u32]) -> impl Iterator<Item = [f64; 2]> + Clone {
     let is_step =
         |two: &&[Pair]| places[two[0].at] == places[two[1].at] && walls.times[two[0].at] < walls.times[two[1].at];
-    let steps = pairs.windows(2).filter(is_step);
-    let rises = steps.clone().filter(|two| two[1].value > RISE * two[0].value).count();
-    rises >= TELLING && 10 * rises >= 9 * steps.count()
+    pairs.windows(2).filter(is_step).map(|two| [two[0].value, two[1].value])
 }
 
 /// The pairs are in order of place and time.

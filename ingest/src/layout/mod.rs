@@ -20,13 +20,14 @@ mod places;
 mod points;
 mod profile;
 mod readings;
+pub mod sections;
 mod table;
 mod tally;
 mod timing;
 mod unit;
 
-pub use behaviour::SAME_LENGTH;
-pub use places::{NamePart, SECTION};
+pub use behaviour::{SAME_LENGTH, counts_up};
+pub use places::NamePart;
 
 use crate::cells::Sheet;
 use crate::context::Context;

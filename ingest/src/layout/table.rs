@@ -1,7 +1,8 @@
 //! A table while its layout is worked out: its columns with their profiles, and a sample of its rows.
 
 use super::profile::Profile;
-use super::{Given, SECTION, Scale, When, kinds};
+use super::sections::{self, Sections};
+use super::{Given, Scale, When, kinds};
 use crate::cells::{Row, Sheet, Value, column_index, column_letters};
 use crate::header::{Block, Heading, Panel, is_title};
 use crate::mapping::same_header;
@@ -122,6 +123,11 @@ impl<'a> Table<'a> {
         &self.columns[self.columns.partition_point(|column| column.index < index)]
     }
 
+    /// `None` for what stands for a level of titles.
+    pub fn real_column(&self, index: u32) -> Option<&Column> {
+        sections::level_of(index).is_none().then(|| self.column(index))
+    }
+
     /// The columns of a role, the best ranked first.
     pub fn with_role(&self, role: Role) -> Vec<&Column> {
         let mut found: Vec<&Column> = self.columns.iter().filter(|column| column.role() == Some(role)).collect();
@@ -161,11 +167,10 @@ impl<'a> Table<'a> {
 
     /// For each sampled row the id of a column's value, a blank standing for the value above it.
     pub fn names(&self, column: u32) -> Vec<Option<u32>> {
-        let own = |at: usize| {
-            let row = self.sheet.row(at);
-            let id = if column == SECTION { section_title(row) } else { row.id(column) };
-            id.filter(|&id| !self.sheet.value(id).is_ditto)
-        };
+        if let Some(level) = sections::level_of(column) {
+            return self.section_titles(level);
+        }
+        let own = |at: usize| self.sheet.row(at).id(column).filter(|&id| !self.sheet.value(id).is_ditto);
         let mut from = self.block.rows.start;
         let mut standing = None;
         let name = |&at: &usize| {
@@ -174,6 +179,23 @@ impl<'a> Table<'a> {
             standing
         };
         self.sample.iter().map(name).collect()
+    }
+
+    /// For each sampled row the id of the title of one level that it stands under.
+    fn section_titles(&self, level: usize) -> Vec<Option<u32>> {
+        let mut from = self.block.rows.start;
+        let mut sections = Sections::default();
+        let title_over = |&at: &usize| {
+            for row in self.sheet.rows(from..at + 1) {
+                match section_title(row) {
+                    Some(title) => sections.pass_title(title),
+                    None => sections.pass_data(),
+                }
+            }
+            from = at + 1;
+            sections.title(level)
+        };
+        self.sample.iter().map(title_over).collect()
     }
 
     pub fn place(&self, column: &Column) -> String {

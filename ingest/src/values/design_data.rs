@@ -153,7 +153,11 @@ impl<'a> Walk<'a> {
         else {
             return false;
         };
-        if !label.1.label().role().is_some_and(|role| role.is_design_data() || role == Role::Thickness) {
+        let may_be_design = |label: &Label| {
+            let by_role = label.role().is_some_and(|role| role.is_design_data() || role == Role::Thickness);
+            by_role || self.says_new(row, label)
+        };
+        if !may_be_design(label.1.label()) {
             return false;
         }
         // The clause of a code may follow the words.
@@ -161,9 +165,7 @@ impl<'a> Walk<'a> {
         // A bare "Minimum" under the readings is the least of them.
         let role = match label.role().filter(|_| label.is_whole()) {
             Some(Role::Minimum) if label.rank() == 0 && !self.is_above_readings(row) => return false,
-            Some(Role::Thickness) if label.era == Some(Era::Present) && self.layout.has_locations_across => {
-                Role::Nominal
-            }
+            _ if self.says_new(row, &label) => Role::Nominal,
             Some(role) if role.is_design_data() => role,
             _ => return false,
         };
@@ -178,6 +180,14 @@ impl<'a> Walk<'a> {
             *design = Design::stating(role, amount).or(*design);
         }
         true
+    }
+
+    /// In a table with a row for each survey, an undated row that is headed "New" or "New thickness".
+    fn says_new(&self, row: Row, label: &Label) -> bool {
+        let is_of_wall = if label.role() == Some(Role::Thickness) { label.is_whole() } else { !label.has_words };
+        let is_dated =
+            self.layout.date_columns().filter_map(|column| row.get(column)).any(|value| value.date(false).is_some());
+        self.layout.has_locations_across && label.era == Some(Era::Present) && is_of_wall && !is_dated
     }
 
     fn is_above_readings(&self, row: Row) -> bool {

@@ -2,7 +2,7 @@
 
 use super::{Above, Walk};
 use crate::cells::{Content, Row, Value};
-use crate::layout::{SECTION, kinds};
+use crate::layout::{kinds, sections};
 use crate::numbers::Measure;
 use crate::phrases::{is_summary, names_a_section, says_foretold};
 use crate::readings::NameId;
@@ -70,7 +70,7 @@ impl<'a> Walk<'a> {
     }
 
     pub(super) fn name_column(&self) -> u32 {
-        self.layout.location.last().copied().filter(|&column| column != SECTION).unwrap_or(0)
+        self.layout.location.last().copied().filter(|&column| sections::level_of(column).is_none()).unwrap_or(0)
     }
 
     /// Whether a row's location was forgotten, and not left blank because it repeats the one above.
@@ -113,10 +113,11 @@ impl<'a> Walk<'a> {
     fn joined(&mut self, row: Row, columns: &[u32], above: &mut Above) -> Option<NameId> {
         let mut joined = None;
         for &column in columns {
-            let Some(name) = (if column == SECTION { above.section } else { self.standing_name(row, column, above) })
-            else {
-                continue;
+            let name = match sections::level_of(column) {
+                Some(level) => above.sections.title(level),
+                None => self.standing_name(row, column, above),
             };
+            let Some(name) = name else { continue };
             joined = Some(joined.map_or(name, |first| self.join(first, name, above)));
         }
         joined
@@ -162,8 +163,9 @@ impl<'a> Walk<'a> {
             return;
         }
         let announced = self.context.component.as_ref().filter(|_| self.context.component != before.component);
-        above.section =
-            Some(announced.map(|found| self.out.names.id(&found.0)).unwrap_or_else(|| self.name(cell.value, above).0));
+        let announced = announced.map(|found| self.out.names.id(&found.0));
+        let title = announced.unwrap_or_else(|| self.name(cell.value, above).0);
+        above.sections.pass_title(title);
         if self.layout.component.contains(&cell.column) {
             above.ids[cell.column as usize] = Some(cell.value);
         } else if says_nothing_known && self.layout.component.is_empty() {

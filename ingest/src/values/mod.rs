@@ -13,6 +13,7 @@ use crate::cells::{Row, Sheet, UNCALCULATED, Value};
 use crate::context::Context;
 use crate::design::Design;
 use crate::header::{Block, is_title};
+use crate::layout::sections::Sections;
 use crate::layout::{Layout, kinds};
 use crate::numbers::Measure;
 use crate::pending::{Entry, Pending};
@@ -71,7 +72,7 @@ pub struct Walk<'a> {
 struct Above<'a> {
     /// By column, the id of the last value in it, for the cells that are blank because they repeat it.
     ids: Vec<Option<u32>>,
-    section: Option<NameId>,
+    sections: Sections<NameId>,
     /// The last row whose design data were read without fault, with its unit.
     design: Option<(Row<'a>, f64, Design)>,
     row: Option<Row<'a>>,
@@ -145,6 +146,7 @@ impl<'a> Walk<'a> {
             return Ok(Err(skip));
         }
 
+        above.sections.pass_data();
         self.refuse_formulas(row)?;
         let follows = above.row.is_some_and(|last| last.index() + 1 == row.index());
         let first_data = above.data_columns.iter().min();

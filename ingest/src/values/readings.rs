@@ -4,15 +4,14 @@ use super::cell::Found;
 use super::{Above, Outcome, RowFacts, Skip, Walk};
 use crate::Error;
 use crate::cells::address;
-use crate::layout::{ReadingColumn, Taken};
+use crate::layout::{ReadingColumn, Taken, counts_up};
 use crate::readings::{Reading, Status};
 use crate::scale::tidied;
 
-/// Whether a row's numbers grow by a tenth or more from each survey to the next, as tonnes or hours do and no wall
-/// does.
-fn counts_up(taken: &[Reading]) -> bool {
-    let grows = |pair: &[Reading]| pair[1].time() > pair[0].time() && pair[1].thickness > 1.1 * pair[0].thickness;
-    taken.len() >= 3 && taken.windows(2).all(grows)
+/// Whether a row's numbers are tonnes or hours at each survey.
+fn is_running_total(taken: &[Reading]) -> bool {
+    let steps = taken.windows(2).map(|pair| [pair[0].thickness, pair[1].thickness]);
+    taken.is_sorted_by(|a, b| a.time() < b.time()) && counts_up(steps)
 }
 
 /// Of the surveys in a row that is marked as replaced, the one at which the wall rises most; or else the latest.
@@ -51,7 +50,7 @@ impl<'a> Walk<'a> {
         }
         let wall_cells = || self.layout.wall_columns().map(|wall| facts.row.id(wall.column));
         let lacks_design_data = wall_cells().next().is_some() && wall_cells().all(|cell| cell.is_none());
-        if lacks_design_data && counts_up(&self.out.readings[first..]) {
+        if lacks_design_data && is_running_total(&self.out.readings[first..]) {
             self.out.readings.truncate(first);
             return Ok(Err(Skip::Summary));
         }

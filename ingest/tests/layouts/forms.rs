@@ -270,3 +270,30 @@ fn a_line_of_dates_that_stands_apart_heads_no_columns() {
     let text = "Intervention du 14/06/2016,,,Prochain contrôle : juin 2022\n\nRepère,Ép. origine,Ép. mesurée,Ép. de rebut\nT1,12,11.3,8";
     assert_eq!(margins(&one(text)), "T1 11.3/8");
 }
+
+#[test]
+fn each_level_of_titles_is_part_of_the_name() {
+    let all = one("Ref,Min. allowed (mm),2014-06-17,2024-06-18\nSPAN 1\nUp girder\na,8,11.6,10.4\nb,14,18,16.8\n\
+                   Down girder\na,8,11.2,9.7\nb,14,17.8,16\nSPAN 2\nUp girder\na,8,11.8,10.5\nb,14,18.2,16.7\n\
+                   Down girder\na,8,11.3,9.5\nb,14,17.9,16.1\n");
+    assert_eq!(all.locations().count(), 8, "{}", margins(&all));
+    assert!(margins(&all).split("; ").any(|own| own.starts_with("SPAN 2") && own.ends_with("Down girder:a 9.5/8")));
+}
+
+#[test]
+fn names_that_come_again_further_down_are_warned_of() {
+    let rows = "a,8,11.6,10.4\nb,8,11.2,9.7\nc,8,11.8,10.5\n";
+    let header = "Location,Min. allowed (mm),2014-06-17,2024-06-18\n";
+    assert!(warns(&one(&format!("{header}{rows}{rows}")), "names-come-again"));
+    let repeats = "a,8,11.6,10.4\na,8,11.6,10.5\nb,8,11.2,9.7\nb,8,11.2,9.8\n";
+    assert!(!warns(&one(&format!("{header}{repeats}")), "names-come-again"));
+}
+
+#[test]
+fn tonnes_beside_the_locations_are_no_wall_and_a_row_for_new_is_the_nominal() {
+    let all = one("Shut,Date,Throughput,Impact,Lip,Skirt\nNew,,,25,32,20\nChange-out,,,8,10,6\n\
+                   SD21,2024-02-13,2.3,22.4,28.9,17.5\nSD22,2024-05-14,4.6,19.2,26,15.8\n\
+                   SD23,2024-08-20,6.9,17.8,23,13.5\n");
+    assert_eq!(margins(&all), "Impact 17.8/8; Lip 23/10; Skirt 13.5/6");
+    assert_eq!(all.readings[0].nominal(), Some(25.0));
+}

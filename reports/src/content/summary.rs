@@ -30,6 +30,7 @@ const GRAVE: &[&str] = &[
     "several-limits",
     "register-unused",
     "no-location",
+    "names-come-again",
     "table-skipped",
     "pdf-cannot-draw",
     "depth-not-assessed",

@@ -6,19 +6,19 @@
 mod histories;
 mod separator;
 
-use crate::Error;
 use crate::context::Context;
 use crate::layout::behaviour::{Behaviour, Walls, count_groups, groups, split};
 use crate::layout::table::{Column, Table};
-use crate::layout::{Layout, kinds};
+use crate::layout::{Layout, kinds, sections};
 use crate::mapping::same_header;
 use crate::vocabulary::Role;
 use crate::words::header_words;
+use crate::{Error, Notice};
 use foldhash::HashSet;
 use histories::Histories;
 
-/// Stands for a column where the titles between a table's rows name its sections.
-pub const SECTION: u32 = u32::MAX;
+/// If fewer than one row in so many repeats a distant one, those are retests.
+const DISTANT_REPEATS: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Level {
@@ -62,6 +62,7 @@ pub fn find(table: &Table, context: &Context, layout: &mut Layout) -> Result<(),
         naming.without_locations(context, layout)?;
     }
     put_in_order(layout);
+    naming.tell_of_distant_repeats(layout);
     Ok(())
 }
 
@@ -74,8 +75,8 @@ pub fn separate_again(table: &Table, layout: &mut Layout) -> Result<(), Error> {
 
 /// The titles of sections come first, and then the columns from left to right.
 fn put_in_order(layout: &mut Layout) {
-    layout.component.sort_by_key(|&column| column.wrapping_add(1));
-    layout.location.sort_by_key(|&column| column.wrapping_add(1));
+    layout.component.sort_by_key(|&column| sections::order_of(column));
+    layout.location.sort_by_key(|&column| sections::order_of(column));
 }
 
 fn level_of(layout: &mut Layout, level: Level) -> &mut Vec<u32> {
@@ -189,8 +190,7 @@ impl<'n> Naming<'n> {
                 || after.places == 1
                 || before.is_untangled_by(&after)
                 || !before.has_history();
-            let is_one_size =
-                column.profile.is_constant() && (column.profile.with_decimals > 0 || column.label.unit.is_some());
+            let is_one_size = column.profile.is_constant() && column.profile.is_mostly_numbers();
             let is_name =
                 column.role().is_none() && !column.profile.holds_dates() && !is_one_size && column.index < first_data;
             let is_text = !column.profile.is_mostly_numbers();
@@ -228,8 +228,8 @@ impl<'n> Naming<'n> {
 
     /// `None` if mappings have settled every level.
     fn level_for(&self, layout: &Layout, index: u32) -> Option<Level> {
-        let column = (index != SECTION).then(|| self.table.column(index));
-        let leads = index == SECTION || layout.component.iter().chain(&layout.location).all(|&other| index < other);
+        let column = self.table.real_column(index);
+        let leads = column.is_none() || layout.component.iter().chain(&layout.location).all(|&other| index < other);
         let wanted = match column.and_then(|column| column.label.meaning) {
             Some(meaning) if meaning.role == Role::Component => Level::Component,
             Some(meaning) if meaning.role == Role::Point => Level::Point,
@@ -249,19 +249,38 @@ impl<'n> Naming<'n> {
 
     fn add(&self, layout: &mut Layout, index: u32, level: Level) {
         level_of(layout, level).push(index);
-        if index == SECTION {
-            return;
-        }
-        let column = self.table.column(index);
+        let Some(column) = self.table.real_column(index) else { return };
         layout.name_parts.push(NamePart { header: column.text.clone(), level });
         if !column.role().is_some_and(Role::names_a_place) {
             let message = format!(
-                "{} is taken as part of each place's name, because rows that differ in it have the same name \
-                 otherwise. If they are repeats, add --map ignore={}",
+                "{} is taken as part of each place's name, because without it several rows would be readings of \
+                 one place. If they are, add --map ignore={}",
                 column.title(),
                 crate::cells::column_letters(index)
             );
             layout.notices.push(self.table.notice("column-assumed", column, message));
+        }
+    }
+
+    /// Repeats are written down one after another. Names that come again further down, for the same survey, are more
+    /// likely those of another part, which nothing in the table names.
+    fn tell_of_distant_repeats(&self, layout: &mut Layout) {
+        let places = groups(self.table, layout.name_columns());
+        let surveys = places.into_iter().zip(&self.walls.times);
+        let measured = surveys.zip(self.table.sample()).zip(&self.walls.thinnest).filter(|row| row.1.is_some());
+        let mut runs: Vec<_> = measured.map(|row| row.0).collect();
+        runs.dedup_by_key(|run| run.0);
+        let mut seen = HashSet::default();
+        let again: Vec<_> = runs.iter().filter(|run| !seen.insert(run.0)).collect();
+        let Some(&column) = layout.location.last().filter(|&&column| self.table.real_column(column).is_some()) else {
+            return;
+        };
+        if again.len() >= 2 && DISTANT_REPEATS * again.len() >= runs.len() && !self.table.is_mapped_whole() {
+            let message = "from here on, the names of earlier rows come again for the same survey, and are taken as \
+                           repeat readings of those places. If they are other places, add a column that says which \
+                           part each row is of";
+            let place = self.table.sheet.place_of(again[0].1.index(), column);
+            layout.notices.push(Notice::new("names-come-again", place, message.to_string()));
         }
     }
 
@@ -274,7 +293,7 @@ impl<'n> Naming<'n> {
         if layout.is_register() && (!layout.component.is_empty() || is_of_kinds) {
             return Ok(());
         }
-        let distinct = |&&index: &&u32| if index == SECTION { 0 } else { self.table.column(index).profile.distinct };
+        let distinct = |&&index: &&u32| self.table.real_column(index).map_or(0, |column| column.profile.distinct);
         let stand_in = layout.component.iter().max_by_key(distinct).copied().filter(|_| context.location.is_none());
         layout.component.retain(|&index| Some(index) != stand_in);
         layout.location.extend(stand_in);

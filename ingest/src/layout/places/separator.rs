@@ -1,11 +1,11 @@
 //! Finds the column that tells apart the rows which share a name.
 
+use super::Naming;
 use super::histories::Histories;
-use super::{Naming, SECTION};
 use crate::Error;
-use crate::layout::Layout;
 use crate::layout::behaviour::{groups, split};
 use crate::layout::table::Column;
+use crate::layout::{Layout, sections};
 use crate::vocabulary::Role;
 use foldhash::HashSet;
 
@@ -31,9 +31,12 @@ impl<'n> Naming<'n> {
             return Ok(None);
         }
         let candidates = self.candidates(layout);
-        let has_sections =
-            !layout.name_columns().any(|column| column == SECTION) && count_names(&self.table.names(SECTION)) > 1;
-        if candidates.is_empty() && !has_sections {
+        let is_open = |&level: &u32| {
+            layout.name_columns().all(|column| column != level) && count_names(&self.table.names(level)) > 1
+        };
+        let levels: Vec<u32> =
+            sections::COLUMNS.into_iter().take_while(|&level| self.has_titles(level)).filter(is_open).collect();
+        if candidates.is_empty() && levels.is_empty() {
             return Ok(None);
         }
         let places = groups(self.table, layout.name_columns());
@@ -44,12 +47,20 @@ impl<'n> Naming<'n> {
             let effect = self.effect(layout, column, &before, &after)?;
             Some((effect, column.profile.is_unique_to_rows(), after.clashes, after.places, column.index))
         };
-        let of_sections = has_sections.then(|| after(SECTION)).filter(|after| after.clashes < before.clashes);
-        let of_sections = of_sections.map(|after| (Effect::Separates, false, after.clashes, after.places, SECTION));
+        let rated_level = |&level: &u32| {
+            let after = after(level);
+            let separates = after.clashes < before.clashes || before.is_untangled_by(&after);
+            separates.then_some((Effect::Separates, false, after.clashes, after.places, level))
+        };
+        let of_sections = levels.iter().filter_map(rated_level);
         match candidates.iter().filter_map(rated).chain(of_sections).min() {
             Some((Effect::Unclear, .., column)) => Err(self.question(layout, self.table.column(column))),
             best => Ok(best.map(|(.., column)| column)),
         }
+    }
+
+    fn has_titles(&self, level: u32) -> bool {
+        self.table.names(level).iter().any(Option::is_some)
     }
 
     fn effect(&self, layout: &Layout, column: &Column, before: &Histories, after: &Histories) -> Option<Effect> {

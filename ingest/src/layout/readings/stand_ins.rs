@@ -39,7 +39,7 @@ pub fn stand_ins<'t>(
     let mut unsure_minimum = of(Role::Minimum, 0);
     let has_livelier = |minimum: &Column| {
         let is_livelier = |column: &Column| {
-            column.profile.with_decimals > 0 && column.profile.distinct >= 3 * minimum.profile.distinct
+            column.profile.with_decimals > 0 && column.profile.distinct >= 2 * minimum.profile.distinct
         };
         let is_thicker = |column: &Column| {
             table

@@ -23,12 +23,29 @@ pub fn verify(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
             verify_one(table, context, layout, column, &places);
         }
     }
+    if layout.has_locations_across && !layout.are_losses {
+        drop_running_totals(table, layout, &places);
+    }
     if layout.readings.len() < count {
         timing::date_again(table, context, layout)?;
     }
     prefer_better_twins(table, layout);
     warn_of_constant_readings(table, layout);
     Ok(())
+}
+
+/// Beside the locations of a table with a row for each survey may stand the tonnes or the hours until then.
+fn drop_running_totals(table: &Table, layout: &mut Layout, places: &[u32]) {
+    let walls = Walls::of(table, layout);
+    let counts_up = |&index: &u32| {
+        let column = table.column(index);
+        !column.is_mapped && Behaviour::of(table, column, &walls, places).is_some_and(|behaviour| behaviour.counts_up)
+    };
+    let totals: Vec<u32> = layout.readings.iter().map(|reading| reading.column).filter(counts_up).collect();
+    if 2 * totals.len() < layout.readings.len() {
+        layout.readings.retain(|reading| !totals.contains(&reading.column));
+        layout.excused.extend(totals.into_iter().map(|index| (index, "grows with time, as no wall does")));
+    }
 }
 
 /// A date, a position or a number in its header makes a column one of a series, which needs no proof.
