@@ -34,6 +34,41 @@ def late_start(rng: np.random.Generator) -> Shape:
     return lambda age: 1.5 * np.maximum(age - start, 0)
 
 
+# These take the ages and the age at the last survey, and give what multiplies one location's rate in each step.
+Pace = Callable[[np.random.Generator, Array, float], Array]
+
+
+def unchanged(rng: np.random.Generator, ages: Array, now: float) -> Array:
+    return np.ones(len(ages))
+
+
+def drifting(rng: np.random.Generator, ages: Array, now: float) -> Array:
+    """The logarithm of the rate is a random walk, of 0.45 in a decade."""
+    return np.exp(np.cumsum(rng.normal(0, 0.45 / np.sqrt(40), len(ages))))
+
+
+def runaway(rng: np.random.Generator, ages: Array, now: float) -> Array:
+    """One place in five doubles its rate every 4 to 10 years, from an age before the last survey."""
+    doublings = np.maximum(ages - rng.uniform(3, now - 2), 0) / rng.uniform(4, 10)
+    return np.asarray(2 ** np.minimum(doublings * (rng.random() < 0.2), 8))
+
+
+def excursions(rng: np.random.Generator, ages: Array, now: float) -> Array:
+    """One year in twelve wears eight times as fast."""
+    return np.repeat(np.where(rng.random(len(ages) // 4) < 1 / 12, 8.0, 1.0), 4)
+
+
+def bathtub(rng: np.random.Generator, ages: Array, now: float) -> Array:
+    """Fast while new, slow under its scale, and fast again once that spalls."""
+    return np.asarray(0.4 + 2.5 * np.exp(-ages / 3) + 2.5 / (1 + np.exp((rng.uniform(10, 40) - ages) / 2)))
+
+
+def inhibited(rng: np.random.Generator, ages: Array, now: float) -> Array:
+    """An inhibitor cuts the rate to a fifth from the age of 8, and at one place in four it fails at some later age."""
+    failure = rng.uniform(10, 35) if rng.random() < 0.25 else np.inf
+    return np.where((ages > 8) & (ages < failure), 0.5, 2.5)
+
+
 @dataclass
 class Fleet:
     name: str
@@ -48,6 +83,7 @@ class Fleet:
     wander: float = 0.0
     scale: float = 1.0
     age_known: bool = True
+    pace: Pace = unchanged
 
 
 FLEETS = [
@@ -64,6 +100,12 @@ FLEETS = [
     Fleet("age unknown", age_known=False),
     Fleet("1 mm walls", scale=0.1),
     Fleet("100 mm walls", scale=10),
+    # No prior was set against these five.
+    Fleet("drifting rates", pace=drifting, surveys=5),
+    Fleet("runaway places", pace=runaway),
+    Fleet("excursions", pace=excursions, surveys=6, locations=4),
+    Fleet("bathtub", pace=bathtub, locations=20),
+    Fleet("inhibitor that fails", pace=inhibited, age_known=False),
 ]
 
 
@@ -85,6 +127,7 @@ def simulate(fleet: Fleet, rng: np.random.Generator) -> tuple[str, dict[tuple[st
             steps = np.diff(shape(grid), prepend=0) * np.exp(rate + rng.normal(0, 0.35))
             steps *= 3 if rng.random() < fleet.hot_spots else 1
             steps *= np.repeat(rng.lognormal(-(fleet.wander**2) / 2, fleet.wander, len(grid) // 8), 8)
+            steps *= fleet.pace(rng, grid, grid[visits[-1]])
             wall = nominal + mill + rng.normal(0, 0.15) - np.cumsum(steps)
             noise = (
                 rng.standard_t(3, fleet.surveys) / np.sqrt(3) if fleet.heavy_tails else rng.normal(size=fleet.surveys)

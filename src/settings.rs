@@ -80,6 +80,7 @@ impl Settings {
         }
         study.ahead = parsed("ahead", self.ahead, "0 to 1000 years", years(0.0))?.unwrap_or(study.ahead);
         study.horizon = parsed("horizon", self.horizon, "0.01 to 1000 years", years(0.01))?.unwrap_or(study.horizon);
+        study.horizon_is_stated |= self.horizon.is_some();
         study.minimum =
             parsed("minimum", self.minimum.as_ref(), "\"5 mm\" or \"70 %\"", |text| length_or_share(text).ok())?
                 .or(study.minimum);

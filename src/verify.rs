@@ -170,6 +170,9 @@ fn compare_settings(results: &Value, job: &Job, differences: &mut Vec<String>) {
         "ahead_years": study.ahead,
         "seed": study.seed,
     });
+    if study.horizon_may_grow() && results["horizon_years"].as_f64() > Some(study.horizon) {
+        settings["horizon_years"] = results["horizon_years"].clone();
+    }
     if let Some(date) = study.as_of {
         settings["as_of"] = json!(date);
     }

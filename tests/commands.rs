@@ -24,7 +24,7 @@ fn every_model_has_an_example_that_runs_as_it_is() {
 fn exit_statuses_tell_the_outcome() {
     let folder = with_example("piping");
     for (arguments, expected) in [
-        ("assess piping.toml --fail-under 1", 0),
+        ("assess piping.toml --fail-under 0.5", 0),
         ("assess none.csv", 1),
         ("assess piping.toml --confidence 95", 2),
         ("assess piping.toml --fail-under 5", 3),

@@ -50,8 +50,8 @@ fn a_life_past_a_near_horizon_is_known_only_up_to_it() {
     let folder = tempfile::tempdir().unwrap();
     let study = format!("horizon = '60 yr'\n[[member]]\nname = 'm'\nage = '55 yr'\n{DEFECT}");
     std::fs::write(folder.path().join("s.toml"), study).unwrap();
-    let (_, out, errors) = run(folder.path(), "plan s.toml --fail-under 10");
-    assert!(out.contains("in 2.5 yr") && errors.contains("raise --horizon"), "{out}{errors}");
+    let (status, out, errors) = run(folder.path(), "plan s.toml --fail-under 10");
+    assert!(status == 3 && out.contains("in 2.5 yr") && errors.contains("Raise --horizon"), "{out}{errors}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! End-to-end tests, as one binary. All surveys in them are invented.
 
+mod changes;
 mod commands;
 mod dates;
 mod exports;

@@ -4,6 +4,7 @@ use crate::calibrated::{Calibration, Stated};
 use crate::regression::{Fit, Law, Options};
 use crate::series::SHORTEST_INTERVAL;
 use crate::{CodeRates, Confidence, Interval, Series, classical};
+use remlife_numerics::root_between;
 
 /// One hidden survey and the three forecasts of it.
 #[derive(Debug, Clone)]
@@ -71,6 +72,42 @@ pub fn trials(
     found.into_iter().flatten().collect()
 }
 
+/// The factor by which the thin side of the calibrated intervals must be widened, for no more of these trials to be
+/// thinner than chance explains. It is 1 where there are no more as it is.
+///
+/// `calibration` is of the same fleet with nothing hidden. A miss counts only as far as that has not found a change in
+/// it, which it follows and expects more of by itself.
+pub fn widening(trials: &[Trial], calibration: &Calibration, confidence: &Confidence) -> f64 {
+    /// Chance explains misses up to this many standard errors over their expected count, and always one.
+    const STANDARD_ERRORS: f64 = 1.645;
+    const ALWAYS_BY_CHANCE: f64 = 1.0;
+    /// A trial goes from inside to outside over this share of the interval's reach, so that the factor has no jumps.
+    const EDGE: f64 = 0.2;
+    const GREATEST: f64 = 3.0;
+    const TOLERANCE: f64 = 1e-4;
+    // How far each lies under the median, as a multiple of the lower bound's distance.
+    let distance = |trial: &Trial| {
+        let median = trial.calibrated.median?;
+        let reach = median - trial.calibrated.lower?;
+        (reach > 0.0).then(|| ((median - trial.measured) / reach, trial.series))
+    };
+    let distances: Vec<(f64, usize)> = trials.iter().filter_map(distance).collect();
+    let tail = confidence.probabilities()[0];
+    let expected = tail * distances.len() as f64;
+    let by_chance = (expected + STANDARD_ERRORS * (expected * (1.0 - tail)).sqrt()).max(ALWAYS_BY_CHANCE);
+    let excess = |factor: f64, weight: &dyn Fn(usize) -> f64| {
+        let miss =
+            |&(distance, series): &(f64, usize)| weight(series) * ((distance - factor) / EDGE + 0.5).clamp(0.0, 1.0);
+        distances.iter().map(miss).sum::<f64>() - by_chance
+    };
+    if excess(1.0, &|_| 1.0) <= 0.0 {
+        return 1.0;
+    }
+    let unexplained = calibration.forecast(|_, outlook| (1.0 - outlook.last_fall).powi(2));
+    let excess = |factor: f64| excess(factor, &|series| unexplained[series]);
+    if excess(1.0) <= 0.0 { 1.0 } else { root_between(excess, 1.0, GREATEST, TOLERANCE).unwrap_or(GREATEST) }
+}
+
 impl Score {
     /// Scores pairs of a forecast and what was then measured.
     pub fn of(pairs: impl Iterator<Item = (Interval, f64)>, confidence: &Confidence) -> Self {
@@ -97,6 +134,26 @@ impl Score {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_thin_side_is_widened_until_chance_explains_the_misses_and_the_thick_side_never() {
+        let confidence = Confidence::new(0.95).unwrap();
+        let steady = |_| [5.0, 10.0, 15.0].map(|age| crate::Survey::new(age, 10.0 - 0.1 * age));
+        let fleet: Vec<Series> =
+            (0..40).map(steady).filter_map(|own| Series::new(0, own.into(), Some(10.0), true)).collect();
+        let calibration = Calibration::learn(&fleet, Stated::default());
+        let factor = |missed: f64| {
+            let calibrated = Interval::from([Some(8.0), Some(9.0), Some(10.0)]);
+            let trial = |series| {
+                let measured = if series < 10 { missed } else { 9.0 };
+                Trial { series, age: 15.0, measured, calibrated, classical: calibrated, code_rate: calibrated }
+            };
+            widening(&(0..40).map(trial).collect::<Vec<_>>(), &calibration, &confidence)
+        };
+        // Ten of forty lie 1.6 times as far under the median as the bound, and chance explains under three.
+        assert!((1.6..1.7).contains(&factor(7.4)), "{}", factor(7.4));
+        assert_eq!(factor(10.6), 1.0);
+    }
 
     #[test]
     fn the_score_is_the_width_plus_forty_times_the_miss() {

@@ -99,7 +99,10 @@ fn signs_of(series: &Series, scatter: f64) -> Signs {
     };
     let dip = (0..surveys.len() - 1).rfind(|&at| is_dip(at));
     let stays_thicker = |from: usize| {
-        surveys[from..].iter().all(|later| later.thickness > thickness(from - 1) + beyond_scatter && !later.confirmed)
+        // A last survey by itself is weighed as a possible blunder, up to where it can be nothing else.
+        let is_last = from + 1 == surveys.len();
+        let rise = if is_last { (2.0 * beyond_scatter).max(0.05 * wall) } else { beyond_scatter };
+        surveys[from..].iter().all(|later| later.thickness > thickness(from - 1) + rise && !later.confirmed)
     };
     // Three surveys that agree outvote a single one before them.
     let grown_from =

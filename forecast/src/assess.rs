@@ -1,5 +1,6 @@
 //! A whole study: its locations, then its members.
 
+use crate::backtest::Hidden;
 use crate::cautions;
 use crate::document::{StudyError, nearest};
 use crate::history::{Fleet, Place, loosely};
@@ -54,23 +55,31 @@ pub fn assess(
     tables: &dyn Tables,
     progress: &dyn Progress,
 ) -> Result<Assessment, StudyError> {
-    let (mut warnings, ages) = (Vec::new(), study.ages()?);
-    let drafts = study::drafts(study, tables, ages.len(), &mut warnings)?;
+    let mut warnings = Vec::new();
+    let drafts = study::drafts(study, tables, study.ages()?.len(), &mut warnings)?;
     let fleet = Fleet::new(places, study, &|_| false, &mut warnings)?;
+    let latest_survey = || fleet.entries.iter().flatten().filter_map(|entry| entry.last_date).max();
+    let own_date = study.written_as_of.or_else(latest_survey);
+    let of_places = fleet.entries.iter().flatten().map(|entry| entry.structure_age + entry.since);
+    let of_members = drafts.iter().filter_map(|draft| members::stated_age(draft, own_date, fleet.date));
+    let study = &study.reaching_past(of_places.chain(of_members).fold(0.0, f64::max));
+    let ages = study.ages()?;
+
     progress.begin("locations", places.len());
     let is_calibrated = study.procedure == Procedure::Calibrated && !fleet.series.is_empty();
-    let (calibration, backtest) = rayon::join(
+    let (calibration, hidden) = rayon::join(
         || is_calibrated.then(|| Calibration::learn(&fleet.series, study.stated)),
-        || crate::backtest::run(&fleet, study, 1, BACKTESTED),
+        || Hidden::new(&fleet, study, 1, BACKTESTED),
     );
+    let backtest = hidden.and_then(|hidden| hidden.scored(calibration.as_ref()));
+    let widening = backtest.as_ref().map_or(1.0, |backtest| backtest.widening);
+    let calibration = calibration.map(|calibration| calibration.widened(widening));
 
     let mut plates = BTreeMap::new();
     for surveyed in drafts.iter().map(|draft| draft.spec.surveyed).collect::<BTreeSet<_>>() {
         plates.insert(surveyed, plates_of(&drafts, surveyed, places, study, calibration.as_ref())?);
     }
     let many_rows = drafts.iter().filter(|draft| draft.row.is_some()).count() > members::MANY_ROWS;
-    let latest_survey = || fleet.entries.iter().flatten().filter_map(|entry| entry.last_date).max();
-    let own_date = study.written_as_of.or_else(latest_survey);
     let setting = Setting { study, plates: &plates, tables, date: fleet.date, own_date, ages: &ages, many_rows };
     let ready = read_members(&drafts, &setting, &mut warnings)?;
 
@@ -222,7 +231,11 @@ pub fn backtest(
     hidden: usize,
 ) -> Result<(Option<Backtest>, Vec<Warning>), StudyError> {
     let mut warnings = Vec::new();
-    let found = crate::backtest::run(&Fleet::new(places, study, &|_| false, &mut warnings)?, study, hidden, usize::MAX);
+    let fleet = Fleet::new(places, study, &|_| false, &mut warnings)?;
+    let found = Hidden::new(&fleet, study, hidden, usize::MAX).and_then(|hidden| {
+        let is_calibrated = study.procedure == Procedure::Calibrated;
+        hidden.scored(is_calibrated.then(|| Calibration::learn(&fleet.series, study.stated)).as_ref())
+    });
     warnings.extend(found.as_ref().and_then(|found| crate::backtest::warning(found, study)));
     Ok((found, warnings))
 }

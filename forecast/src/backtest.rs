@@ -4,35 +4,89 @@ use crate::history::Fleet;
 use crate::result::{Backtest, Miss, Warning};
 use crate::study::{Procedure, Study};
 use crate::{Interval, Score};
-use remlife_fit::backtest::{Trial, trials};
+use remlife_fit::Series;
+use remlife_fit::backtest::{Trial, trials, widening};
+use remlife_fit::calibrated::Calibration;
 
 const WORST: usize = 5;
+/// A sample of a large fleet is taken in stretches of this many series, so that neighbours stay together.
+const STRETCH: usize = 100;
+/// Misses on the thin side are too many once they pass their expected share by this many standard errors, and by this.
+const STANDARD_ERRORS: f64 = 2.0;
+const LEAST_EXCESS: f64 = 0.03;
+/// A widening is told of from this factor on. A smaller one shows in no printed figure.
+const NOTABLE_WIDENING: f64 = 1.005;
 
 /// A way of forecasting: its name, and its interval in a trial.
 type Kind = (&'static str, fn(&Trial) -> Interval);
+const KINDS: [Kind; 3] =
+    [("calibrated", |t| t.calibrated), ("classical", |t| t.classical), ("code-rate", |t| t.code_rate)];
 
-/// Of at most about `most` locations, taken as whole stretches so that neighbours stay together.
-pub fn run(fleet: &Fleet, study: &Study, hidden: usize, most: usize) -> Option<Backtest> {
-    let stride = fleet.series.len().div_ceil(most).max(1);
-    let sample: Vec<usize> = (0..fleet.series.len()).filter(|index| index / 100 % stride == 0).collect();
-    let series: Vec<_> = sample.iter().map(|&index| fleet.series[index].clone()).collect();
-    if !series.iter().any(|series| series.surveys.len() > 1) {
-        return None;
+/// The forecasts of surveys that were hidden.
+pub struct Hidden<'h> {
+    fleet: &'h Fleet<'h>,
+    study: &'h Study,
+    surveys: usize,
+    /// The series that took part, and the index of each in the fleet.
+    series: Vec<Series>,
+    indices: Vec<usize>,
+    trials: Vec<Trial>,
+}
+
+impl<'h> Hidden<'h> {
+    /// Of at most about `most` locations.
+    pub fn new(fleet: &'h Fleet, study: &'h Study, surveys: usize, most: usize) -> Option<Self> {
+        let stride = fleet.series.len().div_ceil(most).max(1);
+        let indices: Vec<usize> = (0..fleet.series.len()).filter(|index| index / STRETCH % stride == 0).collect();
+        let series: Vec<_> = indices.iter().map(|&index| fleet.series[index].clone()).collect();
+        if !series.iter().any(|series| series.surveys.len() > 1) {
+            return None;
+        }
+        let trials = trials(&series, surveys, study.stated, (study.law, study.horizon), &study.confidence);
+        Some(Self { fleet, study, surveys, series, indices, trials })
     }
-    let trials = trials(&series, hidden, study.stated, (study.law, study.horizon), &study.confidence);
-    let kinds: [Kind; 3] =
-        [("calibrated", |t| t.calibrated), ("classical", |t| t.classical), ("code-rate", |t| t.code_rate)];
-    let [calibrated, classical, code_rate] =
-        kinds.map(|(_, of)| Score::of(trials.iter().map(|trial| (of(trial), trial.measured)), &study.confidence));
-    let mut worst_misses = Vec::new();
-    for (forecast, of) in kinds {
+
+    /// `calibration` is that of the whole fleet, if the procedure is the calibrated one.
+    pub fn scored(&self, calibration: Option<&Calibration>) -> Option<Backtest> {
+        let confidence = &self.study.confidence;
+        let score = |(_, of): Kind| Score::of(self.trials.iter().map(|trial| (of(trial), trial.measured)), confidence);
+        let [calibrated, classical, code_rate] = KINDS.map(score);
+        let is_calibrated = self.study.procedure == Procedure::Calibrated;
+        let (name, own) = if is_calibrated { ("calibrated", calibrated) } else { ("classical", classical) };
+        let count = |share: Option<f64>| share.map(|share| (share * own.forecasts as f64).round());
+        let which = if self.surveys == 1 { "survey".into() } else { format!("{} surveys", self.surveys) };
+        let summary = format!(
+            "With the latest {which} of each location hidden, the {name} {} % intervals held {} of {} of them ({:.0} \
+             %); {} were thinner than forecast.",
+            (100.0 * confidence.level()) as f32,
+            count(own.coverage)?,
+            own.forecasts,
+            100.0 * own.coverage?,
+            count(own.thinner)?,
+        );
+        let widening =
+            calibration.map_or(1.0, |whole| widening(&self.trials, &whole.applied_to(&self.series), confidence));
+        let worst_misses = KINDS.into_iter().flat_map(|kind| self.worst_misses(kind)).collect();
+        Some(Backtest {
+            hidden_surveys: self.surveys,
+            calibrated,
+            classical,
+            code_rate,
+            widening,
+            summary,
+            worst_misses,
+        })
+    }
+
+    fn worst_misses(&self, (forecast, of): Kind) -> Vec<Miss> {
         let miss = |trial: &Trial| {
             Some((of(trial).lower? - trial.measured).max(trial.measured - of(trial).upper?)).filter(|&miss| miss > 1e-9)
         };
-        let mut missed: Vec<(f64, &Trial)> = trials.iter().filter_map(|trial| Some((miss(trial)?, trial))).collect();
+        let mut missed: Vec<(f64, &Trial)> =
+            self.trials.iter().filter_map(|trial| Some((miss(trial)?, trial))).collect();
         missed.sort_by(|a, b| b.0.total_cmp(&a.0));
-        worst_misses.extend(missed.into_iter().take(WORST).filter_map(|(_, trial)| {
-            let place = fleet.entries[sample[trial.series]..].iter().flatten().next()?.place;
+        let named = |(_, trial): (f64, &Trial)| {
+            let place = self.fleet.entries[self.indices[trial.series]..].iter().flatten().next()?.place;
             Some(Miss {
                 forecast,
                 component: place.component.clone(),
@@ -41,32 +95,30 @@ pub fn run(fleet: &Fleet, study: &Study, hidden: usize, most: usize) -> Option<B
                 measured_mm: trial.measured,
                 forecast_mm: of(trial),
             })
-        }));
+        };
+        missed.into_iter().take(WORST).filter_map(named).collect()
     }
-    let (name, own) =
-        if study.procedure == Procedure::Calibrated { ("calibrated", calibrated) } else { ("classical", classical) };
-    let count = |share: Option<f64>| share.map(|share| (share * own.forecasts as f64).round());
-    let summary = format!(
-        "With the latest {} hidden, the {name} {} % intervals held {} of {} of them ({:.0} %); {} were thinner than \
-         forecast.",
-        if hidden == 1 { "survey of each location".into() } else { format!("{hidden} surveys of each location") },
-        (100.0 * study.confidence.level()) as f32,
-        count(own.coverage)?,
-        own.forecasts,
-        100.0 * own.coverage?,
-        count(own.thinner)?,
-    );
-    Some(Backtest { hidden_surveys: hidden, calibrated, classical, code_rate, summary, worst_misses })
 }
 
-/// Coverage is poor when it falls short by more than chance explains, and by over 3 points.
+/// Only readings that were thinner than forecast are a danger, and only if there are more than chance explains.
 pub fn warning(backtest: &Backtest, study: &Study) -> Option<Warning> {
-    let (own, level) = (
-        if study.procedure == Procedure::Calibrated { backtest.calibrated } else { backtest.classical },
-        study.confidence.level(),
+    let is_calibrated = study.procedure == Procedure::Calibrated;
+    let own = if is_calibrated { backtest.calibrated } else { backtest.classical };
+    let tail = study.confidence.probabilities()[0];
+    let count = own.forecasts as f64;
+    let by_chance = tail + (STANDARD_ERRORS * (tail * (1.0 - tail) / count).sqrt()).max(LEAST_EXCESS);
+    let are_too_many = own.thinner? > by_chance && (own.thinner? * count).round() > 1.0;
+    let done = match (is_calibrated, backtest.widening >= NOTABLE_WIDENING) {
+        (true, true) => {
+            format!("the thin side of every interval is made {:.2} times as wide, to match", backtest.widening)
+        }
+        _ if !are_too_many => return None,
+        (true, false) => "they are taken as changes in the wear, which shorten the lives of those locations".into(),
+        (false, _) => "the lives may be too long; the calibrated procedure allows for that".into(),
+    };
+    let message = format!(
+        "too many of the latest readings were thinner than the earlier ones foretold, so {done}. {}",
+        backtest.summary
     );
-    let chance = (level * (1.0 - level) / own.forecasts as f64).sqrt();
-    let message =
-        format!("the intervals were too narrow for these surveys, so the lives may be too long. {}", backtest.summary);
-    (own.coverage? < level - (2.0 * chance).max(0.03)).then(|| Warning::new("poor-coverage", "", message))
+    Some(Warning::new("poor-coverage", "", message))
 }

@@ -42,7 +42,29 @@ pub fn of_locations(locations: &[Location], of_members: &BTreeSet<usize>) -> Vec
         let flagged = locations.iter().filter(|location| location.flags.contains(&code) && !is_excused(location));
         Some(Warning::new(code, first_and_more(flagged.map(Location::name))?, what))
     };
-    said.into_iter().filter_map(warn).collect()
+    said.into_iter().filter_map(warn).chain(quickened(locations)).chain(shorter_by_code(locations)).collect()
+}
+
+/// Tells of the location with the shortest life, and counts the others.
+fn of_shortest(code: &'static str, mut found: Vec<(&Location, String)>) -> Option<Warning> {
+    let life = |location: &Location| location.residual_life_years.lower.unwrap_or(f64::INFINITY);
+    let shortest = (0..found.len()).min_by(|&a, &b| life(found[a].0).total_cmp(&life(found[b].0)))?;
+    let (location, said) = found.swap_remove(shortest);
+    let more = if found.is_empty() { String::new() } else { format!(". {} more are flagged {code}", found.len()) };
+    Some(Warning::new(code, location.name(), format!("{said}{more}")))
+}
+
+fn quickened(locations: &[Location]) -> Option<Warning> {
+    let found = locations.iter().filter_map(|location| Some((location, location.rate_change_in_words()?)));
+    of_shortest("rate-change", found.collect())
+}
+
+fn shorter_by_code(locations: &[Location]) -> Option<Warning> {
+    let said = |location: &Location| {
+        let (life, why) = location.code_life_years.zip(location.code_life_differs)?;
+        Some(format!("the code life of {life:.1} years is under the lower bound or the next inspection: {why}"))
+    };
+    of_shortest("code-life-shorter", locations.iter().filter_map(|one| Some((one, said(one)?))).collect())
 }
 
 /// The general minimum only fills gaps, which matters where it would have been the stricter.

@@ -27,6 +27,8 @@ pub struct Prospect {
     pub unknown: bool,
     /// Of a wall with no minimum: the years from its last survey until it is gone, at the code rate.
     pub perforation: Option<f64>,
+    /// `code_life` rests on a fall beyond the scatter of the readings.
+    pub has_fallen: bool,
 }
 
 impl Rule {
@@ -71,8 +73,11 @@ pub fn due(prospect: &Prospect, rule: Option<Rule>, date: Option<NaiveDate>) -> 
     let whole_life = lower_bound.map(|life| (life, "the lower bound of life"));
     let before_perforation =
         prospect.perforation.map(|years| (inspected + years / 2.0, "half the time until no wall is left"));
+    let after_fall = prospect.code_life.filter(|_| prospect.has_fallen);
+    let after_fall =
+        after_fall.map(|life| (inspected + life / 2.0, "half the code life, after a fall beyond the scatter"));
     let at_target = target.map(|years| (years, "the target reliability"));
-    let (years, inspection_rule) = [half_life, before_perforation, at_target, code_repair]
+    let (years, inspection_rule) = [half_life, after_fall, before_perforation, at_target, code_repair]
         .into_iter()
         .flatten()
         .fold((inspected + longest, longest_rule), earlier);
@@ -119,6 +124,7 @@ mod tests {
             code_life: None,
             unknown: false,
             perforation: None,
+            has_fallen: false,
         };
         let found = due(&prospect, None, NaiveDate::from_ymd_opt(2020, 1, 1));
         assert_eq!((found.next_inspection_years, found.next_inspection), (1.0, NaiveDate::from_ymd_opt(2020, 12, 31)));

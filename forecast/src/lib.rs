@@ -6,6 +6,7 @@
 mod assess;
 mod backtest;
 mod cautions;
+mod code_life;
 mod document;
 pub mod emission;
 mod history;
@@ -27,7 +28,7 @@ pub use document::StudyError;
 pub use history::{Measurement, Place};
 pub use outside::{NoTables, Table, TableRow, Tables};
 pub use remlife_fit::backtest::Score;
-pub use remlife_fit::calibrated::{Evidence, Learned, Shape};
+pub use remlife_fit::calibrated::{Evidence, Learned, RateChange, Shape};
 pub use remlife_fit::regression::{Fit, Law};
 pub use remlife_fit::{Confidence, Interval};
 pub use study::Study;

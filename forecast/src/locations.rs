@@ -1,5 +1,6 @@
 //! The assessment of each location, and the plates that members take their wear from.
 
+use crate::code_life::Basis;
 use crate::history::{Entry, Fleet};
 use crate::inspection::{self, Prospect};
 use crate::result::{CANNOT_TELL, Drawing, Location};
@@ -12,21 +13,6 @@ use remlife_fit::regression::Options;
 use remlife_fit::screen::Signs;
 use remlife_fit::{CodeRates, Series, Survey, classical};
 use std::collections::BTreeSet;
-
-/// The flags of a location that bear on a member made of it.
-const OF_PLATES: [&str; 11] = [
-    "repeats-disagree",
-    "holed",
-    "single-survey",
-    "sudden-loss",
-    "apparent-growth",
-    "prior-dominated",
-    "implausible-reading",
-    "unreadable-reading",
-    "likely-replacement",
-    "replaced",
-    "nominal-conflict",
-];
 
 /// One location's present metal, with its calibrated outlook unless the procedure is classical.
 #[derive(Clone, Copy)]
@@ -64,6 +50,7 @@ impl Subject<'_> {
                 self.signs.sudden_loss.is_some() || self.outlook.is_some_and(|outlook| outlook.sudden_loss),
             ),
             ("low-last-survey", self.outlook.is_some_and(|outlook| outlook.low_last_survey)),
+            ("rate-change", self.outlook.is_some_and(|outlook| outlook.rate_change.is_some())),
             ("prior-dominated", evidence == Some(Evidence::Prior)),
             ("rate-from-neighbours", evidence == Some(Evidence::Neighbours)),
         ];
@@ -127,6 +114,7 @@ impl Subject<'_> {
         // With no interval, the code life is all that there is to plan by.
         let lower_bound = residual.lower.or(code_life_years.filter(|_| unknown)).map(|life| life - entry.since);
         let code_life = code_life_years.or(rates.governing.and(minimum).map(|_| f64::INFINITY));
+        let basis = outlook.map(|outlook| Basis::of(series, &rates, outlook.scatter()));
         let prospect = Prospect {
             inspected: -entry.since,
             lower_bound,
@@ -136,7 +124,17 @@ impl Subject<'_> {
             perforation: rates.life(last.thickness, 0.0).filter(|_| minimum.is_none()),
             code_life,
             unknown,
+            has_fallen: basis == Some(Basis::Fall) || self.signs.sudden_loss == Some(series.surveys.len() - 1),
         };
+        let rule = entry.stated.and_then(|stated| stated.rule).or(study.rule);
+        let due =
+            inspection::due(&prospect, rule, fleet.date.filter(|_| entry.last_date.is_some() || study.as_of.is_some()));
+        let relied_on = residual.lower.unwrap_or(if unknown { 0.0 } else { horizon - last.age });
+        let is_shorter =
+            code_life_years.is_some_and(|life| life < relied_on.max(due.next_inspection_years + entry.since));
+        flags.extend(is_shorter.then_some("code-life-shorter"));
+        let why_longer =
+            basis.map_or("the classical band is of a law through all the surveys", Basis::why_forecast_differs);
         let from_now = |life: Interval| life.map(|years| (years - entry.since).max(0.0));
         Location {
             component: entry.place.component.clone(),
@@ -150,15 +148,13 @@ impl Subject<'_> {
             minimum_from,
             rate_mm_per_year: rates,
             code_life_years,
-            due: inspection::due(
-                &prospect,
-                entry.stated.and_then(|stated| stated.rule).or(study.rule),
-                fleet.date.filter(|_| entry.last_date.is_some() || study.as_of.is_some()),
-            ),
+            due,
             law: chosen.map(|fit| fit.law),
             shape: outlook.map(|outlook| outlook.favoured.0),
             shape_probability: outlook.map(|outlook| outlook.favoured.1),
             evidence: outlook.map(|outlook| outlook.evidence),
+            rate_change: outlook.and_then(|outlook| outlook.rate_change).map(Box::new),
+            code_life_differs: is_shorter.then_some(why_longer),
             thickness_ahead_mm: ahead(false),
             reading_ahead_mm: ahead(true),
             residual_life_years: from_now(residual),
@@ -235,7 +231,7 @@ impl Subject<'_> {
         plate.is_dated = self.entry.last_date.is_some();
         (plate.now, plate.structure_age, plate.nominal) =
             (self.entry.since, self.entry.structure_age + self.entry.since, self.series.nominal);
-        plate.flags = self.flags().into_iter().filter(|flag| OF_PLATES.contains(flag)).collect();
+        plate.flags = self.flags();
         plate.place = self.entry.index;
         plate.age_is_known = self.series.age_known;
         plate.last_survey = self.last_survey();

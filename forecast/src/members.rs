@@ -58,6 +58,11 @@ pub struct Ready<'a> {
     rule: Option<Rule>,
 }
 
+/// `own_date` is the study's, and `date` that of the assessment.
+pub fn stated_age(draft: &Draft, own_date: Option<NaiveDate>, date: Option<NaiveDate>) -> Option<f64> {
+    timing::age_in(&Section::of_both(&draft.node, MEMBER_KEYS, draft.spec.keys).ok()?, own_date, date)
+}
+
 pub fn read<'a>(draft: &'a Draft, setting: &Setting) -> Result<Ready<'a>, StudyError> {
     let (s, horizon) = (&Section::of_both(&draft.node, MEMBER_KEYS, draft.spec.keys)?, setting.study.horizon);
     let all_plates = &setting.plates[&draft.spec.surveyed];
@@ -275,6 +280,7 @@ impl Ready<'_> {
         let untold_bound = (!solution.any.resolves(levels[0])).then_some(0.0);
         let prospect = Prospect {
             perforation: None,
+            has_fallen: false,
             inspected,
             lower_bound: untold_bound.or(from_now(any.lower)),
             target: from_now(at_target).or(unresolved),

@@ -3,7 +3,7 @@
 pub use crate::methods::Stop;
 pub use crate::methods::density::DensityLaw;
 use crate::study::Procedure;
-use crate::{Evidence, Fit, Interval, Law, Learned, Score, Shape};
+use crate::{Evidence, Fit, Interval, Law, Learned, RateChange, Score, Shape};
 use chrono::NaiveDate;
 use remlife_fit::CodeRates;
 use schemars::JsonSchema;
@@ -90,6 +90,12 @@ pub struct Location {
     pub shape: Option<Shape>,
     pub shape_probability: Option<f64>,
     pub evidence: Option<Evidence>,
+    /// With the flag `rate-change`: about when the wear quickened, and from what rate to what.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate_change: Option<Box<RateChange>>,
+    /// With the flag `code-life-shorter`: why the forecast differs from the code life.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub code_life_differs: Option<&'static str>,
     /// The true wall, `ahead_years` after the last survey.
     pub thickness_ahead_mm: Interval,
     /// What a gauge will show then.
@@ -250,6 +256,9 @@ pub struct Backtest {
     pub classical: Score,
     /// A single number, scored as an interval of no width.
     pub code_rate: Score,
+    /// The factor on the thin side of the calibrated intervals that would have left no more misses there than chance
+    /// explains. An assessment applies it.
+    pub widening: f64,
     pub summary: String,
     /// For each of the three, the surveys that fell farthest outside it.
     pub worst_misses: Vec<Miss>,
@@ -287,6 +296,27 @@ pub fn place_name(component: Option<&str>, location: &str) -> String {
 impl Location {
     pub fn name(&self) -> String {
         place_name(self.component.as_deref(), &self.location)
+    }
+
+    /// Its `rate_change`, as a clause.
+    pub fn rate_change_in_words(&self) -> Option<String> {
+        let change = self.rate_change.as_deref()?;
+        let years = change.years_before_last_survey;
+        let when = match self.last_survey.and_then(|last| crate::inspection::after(last, -years)) {
+            Some(date) if years.abs() < 1.0 => format!("in about {}", date.format("%B %Y")),
+            Some(date) => format!("in about {}", date.format("%Y")),
+            None => format!(
+                "about {:.1} years {} the last survey",
+                years.abs(),
+                if years < 0.0 { "after" } else { "before" }
+            ),
+        };
+        Some(format!(
+            "the wear has probably ({:.0} %) quickened {when}, from {:.2} to {:.2} mm/yr",
+            (100.0 * change.probability).min(99.0),
+            change.from_mm_per_year,
+            change.to_mm_per_year
+        ))
     }
 }
 

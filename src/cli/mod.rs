@@ -159,11 +159,6 @@ fn status(assessment: &Assessment, fail_under: Option<f64>) -> u8 {
     let warned = |codes: &[&str]| assessment.overview.warnings.iter().filter(|one| codes.contains(&one.code)).count();
     let unjudged = [
         (unbounded().filter(|(_, flags, _)| is_unknown(flags)).count(), "item", "with no life"),
-        (
-            unbounded().filter(|(_, flags, age)| !is_unknown(flags) && age + least > horizon).count(),
-            "item",
-            "past the horizon, which is nearer than that; raise --horizon",
-        ),
         (warned(&["bad-row"]), "row", "not assessed"),
         (
             warned(&["thinner-not-used", "hole-in-remark", "depths-not-used", "column-not-mapped"]),
@@ -179,6 +174,14 @@ fn status(assessment: &Assessment, fail_under: Option<f64>) -> u8 {
             "--fail-under fails, because no item has a life to judge. Most often a minimum thickness is missing: give \
              --minimum.",
         );
+        return SHORT_LIFE;
+    }
+    let unseen = unbounded().filter(|(_, flags, age)| !is_unknown(flags) && age + least > horizon).count();
+    if unseen > 0 {
+        let items = count(unseen, "item");
+        note(&format!(
+            "--fail-under fails, because the horizon is under {least} years ahead of {items}. Raise --horizon."
+        ));
         return SHORT_LIFE;
     }
     let short = lives.filter(|(lower, ..)| lower.is_some_and(|lower| lower < least)).count();

@@ -1,39 +1,52 @@
-//! The calibrated forecast. `docs/forecast.md` states the model and its priors.
+//! The calibrated forecast. `docs/forecast.md` states the model, and `priors` holds every number that it starts from.
 //!
-//! A reading is `new wall − rate·shape(age) − wander + survey offset + gauge noise`. For a given shape
-//! and given variances that is Gaussian, so it is solved in closed form, one shape to a vector lane:
+//! A location either follows its component or goes its own way. Both are mixtures of linear Gaussian hypotheses, and
+//! each hypothesis is weighed by its marginal likelihood.
 //!
-//! - `shapes`: the grid of shapes of wear.
-//! - `variances`: what the whole fleet shares, and its priors.
-//! - `group`: the locations of one component, laid out for the algebra.
-//! - `algebra`: the posterior of a group and its marginal likelihood; `rate_prior` keeps rates positive.
-//! - `adapt`: heavy tails, as variances of their own for hot spots and blunders.
-//! - `learn`: the fleet's variances, by marginal likelihood.
-//! - `conclude` and `outlook`: one location's mixture over shapes, and its quantiles.
+//! - `priors`, `shapes`, `rate_prior` and `changes`: what is believed before the surveys.
+//! - `variances`: what a whole fleet shares; `learn` estimates it.
+//! - `visits` and `group`: one component's surveys, and the estimates that passes refine.
+//! - `component`: the followers, under each course that the component may have taken.
+//! - `own_way`: one location's heavy wall, changes of rate and blunders.
+//! - `pass`: weighs the two against each other.
+//! - `conclude` and `outlook`: one location's mixture, carried on into the future.
 
-mod adapt;
-mod algebra;
+mod block;
+mod changes;
+mod component;
 mod conclude;
 mod group;
+mod hypothesis;
 mod learn;
 mod outlook;
+mod own_way;
+mod pass;
+mod priors;
 mod rate_prior;
+#[cfg(test)]
+mod reference;
 mod shapes;
+mod state;
 mod variances;
+mod visits;
 
-pub use outlook::{Evidence, Outlook};
+pub use outlook::{Evidence, Outlook, RateChange};
 pub use shapes::Shape;
 pub use variances::{Learned, Stated, Tolerance};
 
 use crate::Series;
 use crate::screen::{self, Signs};
+use conclude::Conclusion;
 use group::Group;
+use outlook::Example;
 use rayon::prelude::*;
 use std::ops::Range;
 use variances::Variances;
 
 /// A larger component is solved in parts. More locations than this would teach each other no more.
 const LARGEST_GROUP: usize = 400;
+/// Components in a batch. Batches bound the memory that is held twice while the answers are put in order.
+const BATCH: usize = 512;
 
 /// A fleet of series, and what they have taught about noise, rates and shapes.
 pub struct Calibration<'a> {
@@ -55,6 +68,12 @@ impl<'a> Calibration<'a> {
         Calibration { fleet, signs: screen::signs(fleet), variances: self.variances.clone() }
     }
 
+    /// With the thin side of every interval this many times as far from its median. See [`crate::backtest::widening`].
+    pub fn widened(mut self, factor: f64) -> Self {
+        self.variances.widening = factor.max(1.0);
+        self
+    }
+
     pub fn signs(&self) -> &[Signs] {
         &self.signs
     }
@@ -65,17 +84,26 @@ impl<'a> Calibration<'a> {
 
     /// Hands each series' index and outlook to `read`, in parallel, and returns the answers in order.
     pub fn forecast<T: Send>(&self, read: impl Fn(usize, &Outlook) -> T + Sync) -> Vec<T> {
-        let (groups, mut answers) = (groups(self.fleet), Vec::with_capacity(self.fleet.len()));
-        // Batches bound the memory that is held twice while the answers are put in order.
-        for batch in groups.chunks(512) {
-            let solve = |range: &Range<usize>| {
-                let mut group = Group::new(range.clone().map(|at| (&self.fleet[at], &self.signs[at])), &self.variances);
-                adapt::settle(&mut group, &self.variances);
-                conclude::outlooks(&group, &self.variances, |place, outlook| read(range.start + place, outlook))
-            };
-            answers.extend(batch.par_iter().map(solve).collect::<Vec<_>>().into_iter().flatten());
+        let mut answers = Vec::with_capacity(self.fleet.len());
+        for batch in groups(self.fleet).chunks(BATCH) {
+            let found: Vec<Vec<T>> = batch.par_iter().map(|range| self.forecast_group(range.clone(), &read)).collect();
+            answers.extend(found.into_iter().flatten());
         }
         answers
+    }
+
+    fn forecast_group<T>(&self, range: Range<usize>, read: &impl Fn(usize, &Outlook) -> T) -> Vec<T> {
+        let variances = &self.variances;
+        let members: Vec<_> = range.clone().map(|at| (&self.fleet[at], &self.signs[at])).collect();
+        let mut group = Group::new(&members, variances);
+        let (findings, conclusions) =
+            pass::settle(&mut group, variances, |account| Conclusion::new(account, variances));
+        let own_changes = variances.own_changes.after(findings.lesson().changes);
+        let neighbours = Example::of_neighbours(&conclusions.iter().map(Conclusion::present_rate).collect::<Vec<_>>());
+        range
+            .zip(conclusions)
+            .map(|(at, conclusion)| read(at, &conclusion.outlook(&group, own_changes, neighbours)))
+            .collect()
     }
 }
 

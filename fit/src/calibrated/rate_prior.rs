@@ -1,10 +1,20 @@
 //! The lognormal prior of a component's rate, as a ladder of normal laws so that it stays in closed form.
 
-use super::variances::Variances;
+use super::priors::{Lognormal, PRIORS};
 use remlife_numerics::Real;
 
 const RUNGS: usize = 19;
+/// From one rung to the next, in deviations of the logarithm.
 const STEP: f64 = 0.5;
+/// A rung's deviation over that step. Narrower rungs would leave gaps between them.
+const OVERLAP: f64 = 0.6;
+/// The surveys point clearly at a rate once it is this many of its deviations over 0.
+const CLEARLY: f64 = 3.0;
+/// Keeps a division finite where the surveys say nothing.
+const LEAST_PRECISION: f64 = 1e-12;
+
+/// A rung this far under the likeliest, in its logarithm, changes no figure.
+const LEAST_LOG_WEIGHT: f64 = -25.0;
 
 /// The posterior of a rate.
 #[derive(Debug, Clone, Copy)]
@@ -17,57 +27,83 @@ pub struct Rate<R> {
     pub log_evidence: R,
 }
 
-/// Mean, variance and log weight of each rung.
-pub struct RatePrior([(f64, f64, f64); RUNGS]);
+#[derive(Clone, Copy)]
+struct Rung<R> {
+    mean: R,
+    variance: R,
+    log_weight: R,
+}
+
+pub struct RatePrior([Rung<f64>; RUNGS]);
+
+/// The logarithm of the prior density of a rate's normal score. It is normal but for its heavy tails.
+#[inline(always)]
+pub fn log_density<R: Real>(score: R) -> R {
+    let prior = &PRIORS.rate;
+    let tail = (score.abs() - prior.tail_start).at_least(0.0);
+    let body = score.abs() - tail;
+    let log_peak = -libm::log(std::f64::consts::TAU) / 2.0;
+    (body.squared() * -0.5 - tail * prior.tail_slope + log_peak).at_least(prior.least_log_density)
+}
 
 impl RatePrior {
-    pub fn new(variances: &Variances, wall: f64) -> Self {
-        let (sd, median) = (variances.log_rate_sd, libm::exp(variances.log_rate_mean) * Variances::rate_scale(wall));
+    pub fn new(law: Lognormal) -> Self {
         Self(std::array::from_fn(|rung| {
             let score = (rung as f64 - (RUNGS / 2) as f64) * STEP;
-            let mean = median * libm::exp(sd * score);
-            // Beyond three deviations the weights fall slowly, so that surveys can overrule the prior.
-            let tail = (score.abs() - 3.0).max(0.0);
-            let log_weight = -(score.abs() - tail).powi(2) / 2.0 - 2.5 * tail - 1.612;
-            let width = if rung == 0 { 1.0 } else { 0.6 * STEP * sd };
-            (mean, (width * mean).powi(2), log_weight)
+            let mean = law.median * libm::exp(law.log_sd * score);
+            // The lowest rung reaches down to 0.
+            let width = if rung == 0 { 1.0 } else { OVERLAP * STEP * law.log_sd };
+            Rung { mean, variance: (width * mean).powi(2), log_weight: log_density(score) + libm::log(STEP) }
         }))
     }
 
-    pub fn mean_square(&self) -> f64 {
-        self.0.iter().map(|(mean, variance, log_weight)| libm::exp(*log_weight) * (mean * mean + variance)).sum()
-    }
-
-    /// Combines the prior with the likelihood exp(score·rate − precision·rate²/2).
+    /// Combines the prior with the likelihood exp(score·rate − precision·rate²/2). The rate is
+    /// that of the lowest rung with the chance `still`, and otherwise has the prior's law.
     #[inline(always)]
-    pub fn posterior<R: Real>(&self, precision: R, score: R) -> Rate<R> {
-        let mut rungs = [[R::from(0.0); 4]; RUNGS + 1];
+    pub fn posterior<R: Real>(&self, precision: R, score: R, still: R) -> Rate<R> {
+        let zero = R::from(0.0);
         // A last rung stands wherever the surveys clearly point, however unlikely that was.
-        let pointed = (score * precision.sqrt() - precision * 3.0).at_least(0.0) / (precision + 1e-12).power(1.5);
-        let mut top = R::from(f64::MIN);
-        for (at, rung) in rungs.iter_mut().enumerate() {
-            let (mean, variance, log_weight) = match self.0.get(at) {
-                Some(&(mean, variance, log_weight)) => (R::from(mean), R::from(variance), log_weight),
-                None => (pointed, pointed.squared(), -12.0),
-            };
-            let shrink = (precision * variance + 1.0).recip();
-            let exponent =
-                (score * (score * variance + mean * 2.0) - precision * mean * mean) * shrink * 0.5 + log_weight;
-            top = top.at_least(exponent);
-            *rung = [(mean + score * variance) * shrink, variance * shrink, exponent, shrink];
+        let floored = precision + LEAST_PRECISION;
+        let pointed = (score - floored.sqrt() * CLEARLY).at_least(0.0) / floored;
+        let last =
+            Rung { mean: pointed, variance: pointed.squared(), log_weight: PRIORS.rate.least_log_density.into() };
+
+        let mut rungs = [last; RUNGS + 1];
+        for (rung, prior) in rungs.iter_mut().zip(&self.0) {
+            *rung =
+                Rung { mean: prior.mean.into(), variance: prior.variance.into(), log_weight: prior.log_weight.into() };
         }
-        let [mut total, mut mean, mut variance, mut third] = [R::from(0.0); 4];
-        for rung in &mut rungs {
-            rung[2] = (rung[2] - top).exp() * rung[3].sqrt();
-            total += rung[2];
-            mean += rung[2] * rung[0];
+        // The weights are relative to that of wear, which is taken in at the end.
+        let wears = still.complement();
+        rungs[0].log_weight = (still / wears + libm::exp(self.0[0].log_weight)).ln();
+        let mut shrinks = [zero; RUNGS + 1];
+        let mut top = R::from(f64::MIN);
+        for (rung, shrink) in rungs.iter_mut().zip(&mut shrinks) {
+            *shrink = (precision * rung.variance + 1.0).recip();
+            let gain = score * (score * rung.variance + rung.mean * 2.0) - precision * rung.mean.squared();
+            rung.log_weight += gain * *shrink * 0.5;
+            rung.mean = (rung.mean + score * rung.variance) * *shrink;
+            rung.variance = rung.variance * *shrink;
+            top = top.at_least(rung.log_weight);
+        }
+
+        let mut weights = shrinks;
+        let mut total = zero;
+        let mut mean = zero;
+        for (rung, weight) in rungs.iter().zip(&mut weights) {
+            let counts = R::any((rung.log_weight - top).above(LEAST_LOG_WEIGHT));
+            *weight = if counts { (rung.log_weight - top).exp() * weight.sqrt() } else { zero };
+            total += *weight;
+            mean += *weight * rung.mean;
         }
         mean = mean / total;
-        for &[centre, own, weight, _] in &rungs {
-            let distance = centre - mean;
-            variance += weight * (own + distance * distance);
-            third += weight * distance * (own * 3.0 + distance * distance);
+        let mut variance = zero;
+        let mut third = zero;
+        for (rung, &weight) in rungs.iter().zip(&weights) {
+            let distance = rung.mean - mean;
+            variance += weight * (rung.variance + distance.squared());
+            third += weight * distance * (rung.variance * 3.0 + distance.squared());
         }
-        Rate { mean, variance: variance / total, third: third / total, log_evidence: top + total.ln() }
+        Rate { mean, variance: variance / total, third: third / total, log_evidence: top + (total * wears).ln() }
     }
 }

@@ -33,6 +33,16 @@ fn years_between(from: NaiveDate, to: NaiveDate) -> f64 {
     (to - from).num_days() as f64 / DAYS_PER_YEAR
 }
 
+/// From a study's own date to that of its assessment.
+fn years_elapsed(own_date: Option<NaiveDate>, date: Option<NaiveDate>) -> f64 {
+    own_date.zip(date).map_or(0.0, |(written, now)| years_between(written, now).max(0.0))
+}
+
+/// The age that a member states, at the assessment. A fault in it is for [`Timing::read`] to report.
+pub fn age_in(s: &Section, own_date: Option<NaiveDate>, date: Option<NaiveDate>) -> Option<f64> {
+    stated_age(s, true, date, years_elapsed(own_date, date)).ok()?
+}
+
 impl Timing {
     pub fn read(s: &Section, plates: &[&Plate], setting: &Setting) -> Result<Self, StudyError> {
         let surveyed = plates
@@ -41,8 +51,7 @@ impl Timing {
             .reduce(f64::max)
             .map(|years| SurveyedAge { years, is_known: plates.iter().any(|plate| plate.age_is_known) });
         // A study's ages and depths are those of its own date, even when it is assessed as of a later one.
-        let written = setting.own_date.zip(setting.date);
-        let elapsed = written.map_or(0.0, |(written, now)| years_between(written, now).max(0.0));
+        let elapsed = years_elapsed(setting.own_date, setting.date);
         let stated = stated_age(s, !plates.is_empty(), setting.date, elapsed)?;
         let age = stated.or(surveyed.as_ref().map(|surveyed| surveyed.years)).unwrap_or(elapsed);
         let horizon = setting.study.horizon;

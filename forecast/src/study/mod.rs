@@ -33,6 +33,10 @@ pub enum Procedure {
     Classical,
 }
 
+/// In years of age. Where no horizon is stated, it is this, or `LEAST_OUTLOOK` past the oldest item if that is more.
+const USUAL_HORIZON: f64 = 150.0;
+const LEAST_OUTLOOK: f64 = 50.0;
+
 /// A study. [`Study::default`] assesses surveys alone; the public fields may be set over a file's.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -44,6 +48,8 @@ pub struct Study {
     pub surveys: Vec<(String, Range<usize>)>,
     pub confidence: Confidence,
     pub horizon: f64,
+    /// If not, and it is as [`Study::default`] has it, an assessment raises it to look well past the oldest item.
+    pub horizon_is_stated: bool,
     pub ahead: f64,
     pub as_of: Option<NaiveDate>,
     pub procedure: Procedure,
@@ -154,7 +160,8 @@ impl Default for Study {
             author: None,
             surveys: Vec::new(),
             confidence: Confidence::new(0.95).expect("0.95 is a level"),
-            horizon: 150.0,
+            horizon: USUAL_HORIZON,
+            horizon_is_stated: false,
             ahead: 10.0,
             as_of: None,
             procedure: Procedure::Calibrated,
@@ -219,6 +226,7 @@ impl Study {
             surveys: list("surveys").iter().map(|node| (node.to_string(), node.span.clone())).collect(),
             confidence: s.fixed("confidence")?.and_then(Confidence::new).unwrap_or(usual.confidence),
             horizon: s.fixed("horizon")?.unwrap_or(usual.horizon),
+            horizon_is_stated: s.has("horizon"),
             ahead: s.fixed("ahead")?.unwrap_or(usual.ahead),
             as_of: s.date("as_of")?,
             procedure: if s.choice("procedure")? == Some("classical") { Procedure::Classical } else { usual.procedure },
@@ -244,6 +252,17 @@ impl Study {
             ));
         }
         Ok(study)
+    }
+
+    /// Whether an assessment may report a later horizon than this one.
+    pub fn horizon_may_grow(&self) -> bool {
+        !self.horizon_is_stated && self.horizon == USUAL_HORIZON
+    }
+
+    /// With a horizon that suits an item of this age.
+    pub(crate) fn reaching_past(&self, age: f64) -> Self {
+        let needed = if self.horizon_may_grow() { (age + LEAST_OUTLOOK).ceil().min(MAX_HORIZON) } else { 0.0 };
+        Self { horizon: self.horizon.max(needed), ..self.clone() }
     }
 
     /// The ages at which curves are reported.

@@ -2,14 +2,15 @@
 
 use super::readings::is_own_place;
 use super::table::{Column, Table};
-use super::{Layout, ReadingColumn, Taken};
+use super::{Layout, ReadingColumn, Taken, When};
 use crate::label::{Label, Position};
-use crate::vocabulary::VOCABULARY;
+use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::{header_words, words};
 use foldhash::HashMap;
 
 pub fn name(table: &Table, layout: &mut Layout) {
     layout.readings.sort_by_key(|reading| (reading.taken != Taken::Always, reading.column));
+    layout.has_locations_across |= has_names_beside_corner(table, layout);
     let mut surveys: Vec<Vec<usize>> = Vec::new();
     for (at, reading) in layout.readings.iter().enumerate() {
         if matches!(reading.taken, Taken::IfBlank(_)) {
@@ -36,6 +37,17 @@ pub fn name(table: &Table, layout: &mut Layout) {
         let better = named.iter().find(|other| other.column == better);
         reading.point = better.and_then(|better| better.point.clone());
     }
+}
+
+/// A word over the dates that does not say "date", such as "Liner", says what the headers beside it are.
+fn has_names_beside_corner(table: &Table, layout: &Layout) -> bool {
+    let corner = &table.columns[0];
+    let is_point = |reading: &ReadingColumn| table.column(reading.column).label.position == Some(Position::Certain);
+    layout.name_columns().next().is_none()
+        && layout.readings.len() > 1
+        && layout.readings.iter().all(|reading| reading.when == When::Column(corner.index) && !is_point(reading))
+        && corner.label.has_words
+        && corner.role() != Some(Role::Date)
 }
 
 /// Such as `21-UT-001.THK` or `WT101`, and not `Reading 2` or `3 o'clock`.

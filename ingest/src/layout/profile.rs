@@ -119,7 +119,11 @@ impl Profile {
     pub fn contradicts(&self, role: Role, is_whole: bool) -> bool {
         let holds_days = self.dates + self.years + self.serial_days > 0;
         match role {
-            Role::Date | Role::InService => !holds_days && self.mostly(self.with_decimals),
+            Role::Date => !holds_days && self.mostly(self.with_decimals),
+            Role::InService => {
+                !holds_days
+                    && (self.mostly(self.with_decimals) || (self.numbers == 0 && self.distinct > 1 && !is_whole))
+            }
             Role::Thickness => self.holds_dates() || (!is_whole && self.filled > 0 && !self.has_quantities()),
             Role::Component | Role::Location | Role::Point => {
                 self.holds_units() || (self.holds_dates() && self.distinct > 1)

@@ -9,6 +9,7 @@ use crate::mapping::same_header;
 use crate::phrases::{is_summary, names_a_section};
 use crate::question::Asking;
 use crate::vocabulary::Role;
+use crate::words::header_words;
 use crate::{Error, Notice};
 use foldhash::HashMap;
 use remlife_units::Dimension;
@@ -89,6 +90,8 @@ impl<'a> Table<'a> {
             let mut heading = headings.get(&index).map_or(Heading { index, ..Heading::default() }, |&own| own.clone());
             let profile = Profile::of(ids.into_iter().map(|id| (id, sheet.value(id))), sample.len(), sheet.epoch_1904);
             heading.label.meaning.take_if(|meaning| profile.contradicts(meaning.role, meaning.whole));
+            let counts = profile.with_decimals == 0 && says_number(&heading.text);
+            heading.label.meaning.take_if(|meaning| meaning.role == Role::Thickness && counts);
             Column { heading, profile, is_mapped: false }
         };
         let mut columns: Vec<Column> = cells.into_iter().map(column).collect();
@@ -253,6 +256,12 @@ impl<'a> Table<'a> {
         );
         Error::new(self.sheet.place(), problem, mend)
     }
+}
+
+/// Such as "Mess-Nr." or "Reading #".
+pub fn says_number(header: &str) -> bool {
+    let is_last_word = |word: &String| ["no", "nr", "id", "code"].contains(&&word[..]);
+    header.ends_with('#') || header_words(header).last().is_some_and(is_last_word)
 }
 
 pub fn median(mut numbers: Vec<f64>) -> Option<f64> {

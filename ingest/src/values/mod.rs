@@ -194,12 +194,25 @@ impl<'a> Walk<'a> {
         let is_full = row.cells.len() >= self.layout.headers.len() && cells().all(|value| value.measure.is_quantity());
         if starts_with_words && self.as_design_row(row, &mut above.designs) {
             Some(Skip::DesignData)
-        } else if is_blank || (starts_with_words && !is_full && self.layout.kind.is_none() && is_title(row)) {
+        } else if is_blank
+            || self.heads_a_survey(row)
+            || (starts_with_words && !is_full && self.layout.kind.is_none() && is_title(row))
+        {
             self.heading(row, above);
             Some(Skip::Title)
         } else {
             self.sums_up(row, above).then_some(Skip::Summary)
         }
+    }
+
+    /// Words with a day in them, such as "Climb of 18/06/2019", and no number beside them.
+    fn heads_a_survey(&self, row: Row) -> bool {
+        let has_day = |text: &str| {
+            text.starts_with(char::is_alphabetic) && crate::dates::find(text).is_some_and(|(_, range)| range.len() > 4)
+        };
+        self.layout.date_columns().next().is_none()
+            && row.iter().all(|(_, value)| !value.measure.is_quantity())
+            && has_day(&self.sheet.value(row.cells[0].value).text())
     }
 
     fn facts(

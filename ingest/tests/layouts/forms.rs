@@ -297,3 +297,40 @@ fn tonnes_beside_the_locations_are_no_wall_and_a_row_for_new_is_the_nominal() {
     assert_eq!(margins(&all), "Impact 17.8/8; Lip 23/10; Skirt 13.5/6");
     assert_eq!(all.readings[0].nominal(), Some(25.0));
 }
+
+#[test]
+fn a_word_over_the_dates_says_that_the_headers_beside_it_are_places() {
+    let all =
+        one("Liner,A1,A2,B1\nMaterial,Ni-Hard,Ni-Hard,Bis 450\nNew (mm),32,32,20\nChange out at (mm),10,10,6\nDate\n\
+                   2023-02-14,30.7,30.5,18.9\n2023-05-16,29.5,29.1,17.9\n2023-08-15,28.1,27.7,7.6\n");
+    assert!(all.locations().count() == 3 && margins(&all).ends_with("7.6/6"), "{}", margins(&all));
+}
+
+#[test]
+fn the_number_of_a_reading_is_no_reading() {
+    let all = one(
+        "Mess-Nr.,Bauteil,s erf. [mm],Prüfdatum,0°,90°\n1,Mantel,8.4,2014-05-13,10.6,10.5\n,,,2019-05-21,10.0,9.9\n\
+                   2,Boden,9.6,2014-05-13,12.3,12.2\n,,,2019-05-21,11.8,11.7\n",
+    );
+    assert!(all.readings.len() == 8 && all.readings.iter().all(|reading| reading.thickness > 9.0));
+}
+
+#[test]
+fn a_title_with_a_second_field_still_dates_its_block() {
+    let block = |date: &str, wall: &str| {
+        format!("Climb of {date},Rigger: JM\nLeg,Reading,Discard\nA,{wall},3.4\nB,{wall},3.4\n")
+    };
+    let all = one(&[block("19/05/2015", "4.8"), block("18/06/2019", "4.4")].concat());
+    let years: Vec<String> =
+        all.readings.iter().map(|reading| reading.date.unwrap().format("%Y").to_string()).collect();
+    assert_eq!(years, ["2015", "2019", "2015", "2019"]);
+}
+
+#[test]
+fn names_under_a_header_of_installation_are_no_date() {
+    let all = one(
+        "Local de instalação;Ponto de medição;Data;Espessura (mm)\nEB1;PM-01;13/04/2021;12,2\nEB2;PM-01;14/04/2021;9,1\n\
+                   EB1;PM-01;13/04/2023;12,0\nEB2;PM-01;14/04/2023;8,7\n",
+    );
+    assert_eq!(all.locations().count(), 2, "{}", margins(&all));
+}

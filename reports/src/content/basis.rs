@@ -20,6 +20,8 @@ const MEANINGS: &[(&str, &str)] = &[
     ("apparent-growth", "A survey is thicker than an earlier one. Growth beyond the scatter is not believed."),
     ("sudden-loss", "A drop far beyond the trend. It is kept, and shortens the lower bound."),
     ("low-last-survey", "The last survey is rather far under the trend, which shortens the lower bound."),
+    ("rate-change", "The wear has more likely than not quickened by half or more. The forecast follows it."),
+    ("code-life-shorter", "The code life is under the lower bound, or ends before the next inspection."),
     ("implausible-reading", "A reading that cannot be of this wall is left out."),
     ("unreadable-reading", "A cell of this location could not be read."),
     ("withdrawn-reading", "A reading is struck through or marked void in its sheet, and is left out."),
@@ -145,7 +147,7 @@ pub fn closing(report: &Report, items: &[Item]) -> Vec<Block> {
             ),
         ),
         ("Lives count from", date),
-        ("Service", "conditions, loads and protection go on as the surveys and the study describe them".into()),
+        ("Service", "conditions, loads and protection go on as the surveys and the study describe them; surveyed wear may change about as often as it has".into()),
         ("Seed", overview.seed.to_string()),
     ];
     if !report.assessment.members.is_empty() {

@@ -49,13 +49,17 @@ pub fn detail(report: &Report, location: &Location) -> Vec<Block> {
             format!("most likely {} ({}); the rate rests on {evidence}", shape.name(), format::percent(weight)),
         ));
     }
+    facts.extend(location.rate_change_in_words().map(|words| ("Change", words)));
+    facts.extend(
+        location.code_life_differs.map(|why| ("Code life", format!("shorter than the forecast allows, because {why}"))),
+    );
     let left = overview.horizon_years - location.age_years;
     let row =
         |name: &str, [lower, median, upper]: [String; 3], basis: String| [name.into(), lower, median, upper, basis];
     let calibrated = row(
         "Calibrated",
         item.life_shown(overview.horizon_years),
-        "all shapes of wear, and the whole component".into(),
+        "all shapes and changes of wear, and the whole component".into(),
     );
     let classical_basis = location.law.map_or("too few surveys, or no law without regain".into(), |law| {
         format!("the band of the {} law", law.name())

@@ -14,6 +14,8 @@ const MOST_CAMPAIGNS: usize = 150;
 /// The warnings that bear on the answer itself. The first of each kind stands beside it.
 const GRAVE: &[&str] = &[
     "poor-coverage",
+    "rate-change",
+    "code-life-shorter",
     "not-converged",
     "tail-not-followed",
     "bad-row",

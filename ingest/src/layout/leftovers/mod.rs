@@ -12,7 +12,7 @@ use crate::cells::column_letters;
 use crate::context::Context;
 use crate::layout::behaviour::{Behaviour, Course, Walls, groups, thinner_cells};
 use crate::layout::derivation::{self, Derivation};
-use crate::layout::table::{Column, Table};
+use crate::layout::table::{Column, Table, says_number};
 use crate::layout::{Layout, depths, lowest, timing};
 use crate::question::Asking;
 use crate::vocabulary::{Role, VOCABULARY};
@@ -162,8 +162,7 @@ impl<'l> Leftover<'l> {
         let wanders = behaviour.course != Course::Steady && behaviour.near < 0.8 && profile.numbers > 2;
         let is_whole = profile.with_decimals == 0 && !self.column.label.speaks_of_wall;
         let is_padded = self.table.cells(self.column.index).all(|value| value.text().starts_with('0'));
-        let is_numbered = self.column.text.ends_with('#')
-            || header_words(&self.column.text).iter().any(|word| ["no", "nr", "id", "code"].contains(&&word[..]));
+        let is_numbered = says_number(&self.column.text);
         is_whole
             && (counts_up
                 || is_padded

@@ -1,0 +1,124 @@
+//! Wear that changes. All the surveys are invented, and each true life follows from its law of wear.
+
+use crate::{assess, run, warnings};
+use remlife::forecast::result::{Assessment, Location};
+
+/// One component with a nominal of 10 mm and a minimum of 7. `wall` takes a location's number and an age. A fixed
+/// pattern of up to ±0.06 mm stands for the gauge.
+fn surveys(locations: usize, ages: &[f64], wall: impl Fn(usize, f64) -> f64) -> String {
+    let mut text = String::from("component,location,age_years,thickness_mm,nominal_mm,minimum_mm\n");
+    for location in 0..locations {
+        for (survey, &age) in ages.iter().enumerate() {
+            let error = ((7 * location + 3 * survey + location * survey) % 5) as f64 * 0.03 - 0.06;
+            text += &format!("C,L{location},{age},{:.2},10,7\n", wall(location, age) + error);
+        }
+    }
+    text
+}
+
+fn assessed(locations: usize, ages: &[f64], wall: impl Fn(usize, f64) -> f64) -> Assessment {
+    assess(&[("s.csv", &surveys(locations, ages, wall))])
+}
+
+fn first(assessment: &Assessment) -> &Location {
+    assessment.locations.iter().find(|location| location.location == "L0").unwrap()
+}
+
+fn lower(assessment: &Assessment) -> f64 {
+    first(assessment).residual_life_years.lower.unwrap_or(f64::INFINITY)
+}
+
+const OLD: [f64; 4] = [30.0, 35.0, 38.0, 40.0];
+
+#[test]
+fn a_fall_of_a_whole_component_is_wear_however_many_locations_share_it() {
+    for (locations, fall) in [(3, 1.0), (20, 0.5), (20, 2.0), (100, 0.5)] {
+        let found = assessed(locations, &OLD, |_, age| if age < 40.0 { 10.0 } else { 10.0 - fall });
+        // If it began right after the survey before, which is the slowest that it can be.
+        let longest = (3.0 - fall) / (fall / 2.0);
+        assert!(lower(&found) < longest, "{locations} fell by {fall}: {}", lower(&found));
+        let change = first(&found).rate_change.as_deref().unwrap();
+        assert!(change.years_before_last_survey < 2.5 && change.to_mm_per_year > 0.4 * fall, "{change:?}");
+        assert!(first(&found).flags.contains(&"rate-change") && warnings(&found, "rate-change").len() == 1);
+        assert!(first(&found).due.next_inspection_years <= longest / 2.0);
+    }
+}
+
+#[test]
+fn a_rise_of_a_whole_component_lengthens_no_life_and_is_no_danger() {
+    let ages = [5.0, 10.0, 15.0, 20.0];
+    let found = assessed(20, &ages, |_, age| 10.0 - 0.08 * age + if age == 20.0 { 0.7 } else { 0.0 });
+    assert!(lower(&found) < 1.4 / 0.08, "{}", lower(&found));
+    assert!(warnings(&found, "poor-coverage").is_empty());
+}
+
+#[test]
+fn a_heavy_fitting_wears_at_its_own_rate() {
+    let wall = |location, age| if location == 0 { 13.0 - 0.2 * age } else { 10.0 - 0.05 * age };
+    let found = assessed(15, &[5.0, 10.0, 15.0], wall);
+    assert!((6.0..15.0).contains(&lower(&found)), "the true life is 15 years: {}", lower(&found));
+}
+
+#[test]
+fn a_place_that_has_not_begun_beside_places_that_have_is_not_immortal() {
+    let wall = |location: usize, age: f64| {
+        let onset = if location < 4 { f64::INFINITY } else { 1.5 * location as f64 };
+        10.0 - 0.25 * (age - onset).max(0.0)
+    };
+    // Begun today, it would last 12 years. Two in three of its neighbours began within the last 14.
+    let found = assessed(12, &[5.0, 10.0, 15.0, 20.0], wall);
+    assert!(lower(&found) < 16.0, "{}", lower(&found));
+}
+
+#[test]
+fn a_thinner_last_reading_never_lengthens_the_bound() {
+    let bound = |step: u32| {
+        let fall = |location, age| if location == 0 && age == 20.0 { 0.1 * f64::from(step) } else { 0.0 };
+        lower(&assessed(6, &[5.0, 10.0, 15.0, 20.0], |location, age| 10.0 - 0.04 * age - fall(location, age)))
+    };
+    let bounds: Vec<f64> = (0..16).map(bound).collect();
+    assert!(bounds.windows(2).all(|pair| pair[1] <= 1.02 * pair[0]), "{bounds:?}");
+}
+
+#[test]
+fn a_sensor_shows_an_upset_of_its_last_month() {
+    let days: Vec<f64> = (1..=730).map(|day| f64::from(day) / 365.0).collect();
+    let wall = |_, age: f64| 10.0 - 0.1 * age - 6.0 * (age - 1.92).max(0.0);
+    let life = (wall(0, 2.0) - 7.0) / 6.1;
+    assert!(lower(&assessed(1, &days, wall)) < life);
+}
+
+#[test]
+fn a_code_life_under_the_bound_is_flagged_and_explained() {
+    // A recheck after six weeks is a little thinner: fast wear by the code, and scatter by the neighbours.
+    let fall = |location, age| if location == 0 && age > 20.0 { 0.15 } else { 0.0 };
+    let found = assessed(20, &[5.0, 10.0, 15.0, 20.0, 20.12], |location, age| 10.0 - 0.02 * age - fall(location, age));
+    let location = first(&found);
+    assert!(location.code_life_years < location.residual_life_years.lower, "{location:?}");
+    assert!(location.flags.contains(&"code-life-shorter") && location.code_life_differs.is_some());
+    assert_eq!(warnings(&found, "code-life-shorter").len(), 1);
+}
+
+#[test]
+fn the_horizon_reaches_fifty_years_past_an_old_structure_and_a_near_one_fails_the_gate() {
+    let text = surveys(1, &[135.0, 140.0, 145.0], |_, age| 10.0 - 0.002 * age);
+    assert_eq!(assess(&[("s.csv", &text)]).overview.horizon_years, 195.0);
+    let member = "[[member]]\nname = 'm'\nmodel = 'custom'\nage = 160\nmargin = '400 - t'\n";
+    assert_eq!(assess(&[("study.toml", member)]).overview.horizon_years, 210.0);
+
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("s.csv"), text).unwrap();
+    assert_eq!(run(folder.path(), "assess s.csv --fail-under 3").0, 0);
+    let (status, _, errors) = run(folder.path(), "assess s.csv --fail-under 12 --horizon 150 --ahead 1");
+    assert!(status == 3 && errors.contains("Raise --horizon"), "{errors}");
+    assert_eq!(run(folder.path(), "assess s.csv --out report").0, 0);
+    assert_eq!(run(folder.path(), "verify report").0, 0);
+}
+
+#[test]
+fn a_member_carries_the_flags_of_its_location() {
+    let text = surveys(5, &OLD, |_, age| if age < 40.0 { 10.0 } else { 9.0 });
+    let study = "surveys = ['s.csv']\n[[member]]\nname = 'C'\nmodel = 'pipe-defect'\ndiameter = '300 mm'\nwall = '10 mm'\n\
+                 pressure = '1 MPa'\nyield_strength = '350 MPa'\nlength = '50 mm'\nwear = { location = 'L0' }\n";
+    assert!(assess(&[("study.toml", study), ("s.csv", &text)]).members[0].flags.contains(&"rate-change"));
+}
