@@ -122,3 +122,33 @@ fn a_member_carries_the_flags_of_its_location() {
                  pressure = '1 MPa'\nyield_strength = '350 MPa'\nlength = '50 mm'\nwear = { location = 'L0' }\n";
     assert!(assess(&[("study.toml", study), ("s.csv", &text)]).members[0].flags.contains(&"rate-change"));
 }
+
+fn years(last: u32) -> Vec<f64> {
+    (1..=last).map(f64::from).collect()
+}
+
+#[test]
+fn wear_that_resumes_after_a_pause_is_followed() {
+    let found = assessed(6, &years(14), |_, age| 10.0 - 0.4 * age.min(4.0) - 0.4 * (age - 12.0).max(0.0));
+    assert!(lower(&found) < 0.6 / 0.4 && first(&found).flags.contains(&"rate-change"), "{:?}", first(&found));
+}
+
+#[test]
+fn an_onset_just_before_a_late_first_survey_is_not_put_down_to_the_mill() {
+    let found = assessed(6, &[27.0, 28.0, 29.0], |_, age| 10.0 - 0.5 * (age - 25.0));
+    assert!(lower(&found) < 1.0 / 0.5, "{}", lower(&found));
+}
+
+#[test]
+fn a_second_quickening_is_not_taken_for_irregular_wear() {
+    let wall = |_, age: f64| 10.0 - 0.01 * age - 0.1 * (age - 10.0).max(0.0) - 0.6 * (age - 18.0).max(0.0);
+    let found = assessed(6, &[3.0, 6.0, 9.0, 12.0, 14.0, 16.0, 18.0, 19.0], wall);
+    assert!(lower(&found) < (wall(0, 19.0) - 7.0) / 0.71, "{}", lower(&found));
+}
+
+#[test]
+fn a_crew_that_reads_thick_is_not_taken_for_a_pause() {
+    let wall = |_, age: f64| 10.0 - 0.15 * age + if age == 16.0 { 0.85 } else { 0.0 };
+    let found = assessed(8, &[4.0, 8.0, 12.0, 16.0], wall);
+    assert!(lower(&found) < 0.6 / 0.15, "{}", lower(&found));
+}

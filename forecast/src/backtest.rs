@@ -37,7 +37,8 @@ impl<'h> Hidden<'h> {
     /// Of at most about `most` locations.
     pub fn new(fleet: &'h Fleet, study: &'h Study, surveys: usize, most: usize) -> Option<Self> {
         let stride = fleet.series.len().div_ceil(most).max(1);
-        let indices: Vec<usize> = (0..fleet.series.len()).filter(|index| index / STRETCH % stride == 0).collect();
+        let indices: Vec<usize> =
+            (0..fleet.series.len()).filter(|index| (index / STRETCH).is_multiple_of(stride)).collect();
         let series: Vec<_> = indices.iter().map(|&index| fleet.series[index].clone()).collect();
         if !series.iter().any(|series| series.surveys.len() > 1) {
             return None;

@@ -36,12 +36,12 @@ impl Basis {
                               mill, the gauge and the other locations"
             }
             Self::Scatter => {
-                "the code rate rests on a fall that the scatter of the readings can explain; the forecast \
-                              weighs all the surveys of the component"
+                "the code rate rests on two readings, whose difference is within the scatter estimated for this \
+                 component; the forecast weighs all its surveys"
             }
             Self::Fall => {
-                "the code rate carries one fall on as it is; the forecast weighs it against the other surveys, \
-                           and finds it more likely in part an error of measurement or an event that has ended"
+                "the code rate carries a fall on as it is; the forecast allows for that, but gives more weight to the \
+                 other surveys, an error of measurement, or an event that has ended. Measure again"
             }
         }
     }

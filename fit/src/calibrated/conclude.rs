@@ -27,7 +27,7 @@ const STUDENT: [f64; 2] = [2.5, 5.0];
 const MOST_FLEET_FREEDOM: f64 = 100.0;
 
 pub struct Conclusion {
-    hypotheses: Vec<Hypothesis>,
+    pub hypotheses: Vec<Hypothesis>,
     future: Future,
     findings: Findings,
 }

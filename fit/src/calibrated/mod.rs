@@ -9,6 +9,7 @@
 //! - `component`: the followers, under each course that the component may have taken.
 //! - `own_way`: one location's heavy wall, changes of rate and blunders.
 //! - `pass`: weighs the two against each other.
+//! - `latest`: what a last survey shows that no course holds.
 //! - `conclude` and `outlook`: one location's mixture, carried on into the future.
 
 mod block;
@@ -17,6 +18,7 @@ mod component;
 mod conclude;
 mod group;
 mod hypothesis;
+mod latest;
 mod learn;
 mod outlook;
 mod own_way;
@@ -38,6 +40,7 @@ use crate::Series;
 use crate::screen::{self, Signs};
 use conclude::Conclusion;
 use group::Group;
+use latest::Latest;
 use outlook::Example;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -99,11 +102,14 @@ impl<'a> Calibration<'a> {
         let (findings, conclusions) =
             pass::settle(&mut group, variances, |account| Conclusion::new(account, variances));
         let own_changes = variances.own_changes.after(findings.lesson().changes);
-        let neighbours = Example::of_neighbours(&conclusions.iter().map(Conclusion::present_rate).collect::<Vec<_>>());
-        range
-            .zip(conclusions)
-            .map(|(at, conclusion)| read(at, &conclusion.outlook(&group, own_changes, neighbours)))
-            .collect()
+        let rates: Vec<f64> = conclusions.iter().map(Conclusion::present_rate).collect();
+        let neighbours = Example::of_neighbours(&rates);
+        let latest = Latest::new(&group, &group.scatter(variances), &rates);
+        let answer = |((at, mut conclusion), place): ((usize, Conclusion), _)| {
+            latest.add_to(&group, place, &mut conclusion.hypotheses);
+            read(at, &conclusion.outlook(&group, own_changes, neighbours))
+        };
+        range.zip(conclusions).zip(&group.layout.places).map(answer).collect()
     }
 }
 

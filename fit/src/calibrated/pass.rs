@@ -237,18 +237,20 @@ impl Findings {
 /// moves the estimates only as far as it finds them out of place, so that it can be the last where it would not.
 pub fn settle<T>(group: &mut Group, variances: &Variances, read: impl Fn(&Account) -> T) -> (Findings, Vec<T>) {
     const MOST_PASSES: usize = 5;
-    /// Estimates are left alone up to the first of these distances, and are replaced from the second.
-    const UNREST: [f64; 2] = [0.3, 0.6];
+    /// Estimates are left alone up to this distance, and are replaced from the next multiple of it. Each pass allows
+    /// one more half of it.
+    const AT_REST: f64 = 0.3;
     let selection = Component::plausible(group, variances);
     group.estimates = run_as_followers(group, variances, &selection).estimates(&group.estimates, variances);
     let mut found = run(group, variances, &selection, &read);
-    for _ in 1..MOST_PASSES {
+    for pass in 1..MOST_PASSES {
         let next = found.0.estimates(&group.estimates, variances);
         let distance = group.estimates.distance_to(&next, found.0.offset_variance);
-        if distance <= UNREST[0] {
+        let unrest = distance / AT_REST - (1 + pass) as f64 / 2.0;
+        if unrest <= 0.0 {
             break;
         }
-        group.estimates.move_towards(&next, ((distance - UNREST[0]) / (UNREST[1] - UNREST[0])).min(1.0));
+        group.estimates.move_towards(&next, unrest.min(1.0));
         found = run(group, variances, &Component::plausible(group, variances), &read);
     }
     found

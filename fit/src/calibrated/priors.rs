@@ -27,6 +27,7 @@ pub struct Priors {
     pub rate: RatePriors,
     pub wander: WanderPriors,
     pub change: ChangePriors,
+    pub latest: LatestPriors,
     pub future: FuturePriors,
     pub weight: PriorWeights,
 }
@@ -154,6 +155,20 @@ pub struct ChangePriors {
     pub shortest_step: f64,
 }
 
+/// The accounts of a component's last survey that are kept beside its courses. Each has half its weight at its score,
+/// which is in deviations of the component's mean fall.
+pub struct LatestPriors {
+    /// The weight of the last fall going on, where it is well over `marked` times what the courses expect.
+    pub goes_on: f64,
+    pub marked: f64,
+    pub fall_score: f64,
+    /// The weight of the last survey being an offset, where the walls have plainly risen.
+    pub was_offset: f64,
+    pub rise_score: f64,
+    /// Of the rate under either.
+    pub rate_cov: f64,
+}
+
 /// What is added for the time after the last survey.
 pub struct FuturePriors {
     /// No list of shapes holds every future. This is the deviation of the mean rate to come, as a share, when looking
@@ -251,8 +266,8 @@ pub const PRIORS: Priors = Priors {
         greatest_shared: 0.15,
         greatest_rate: 0.15,
         greatest_roughness: 0.08,
-        irregular: 0.17,
-        irregular_survey: 0.11,
+        irregular: 0.13,
+        irregular_survey: 0.09,
     },
     change: ChangePriors {
         own_count: 0.04,
@@ -272,6 +287,14 @@ pub const PRIORS: Priors = Priors {
         step: lognormal(0.1, 1.0),
         step_goes_on: 0.3,
         shortest_step: 0.25,
+    },
+    latest: LatestPriors {
+        goes_on: 0.08,
+        marked: 1.25,
+        fall_score: 2.5,
+        was_offset: 0.4,
+        rise_score: 1.5,
+        rate_cov: 0.25,
     },
     future: FuturePriors {
         shape_doubt: 0.05,

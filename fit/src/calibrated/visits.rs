@@ -18,6 +18,8 @@ const SHORT_STRETCH: f64 = 0.95;
 pub struct Visit {
     /// On the component's clock.
     pub age: f64,
+    /// Where that stands in the layout's `ages`.
+    pub age_index: usize,
     /// Years before the component's last survey.
     pub years_ago: f64,
     /// The thickness less the place's base.
@@ -41,6 +43,8 @@ pub struct Place<'a> {
 pub struct Layout<'a> {
     pub places: Vec<Place<'a>>,
     pub wall: f64,
+    /// 0, and each different age of a visit, in order.
+    pub ages: Vec<f64>,
     /// Where the wander starts, and the ages over which a mean rate is taken.
     pub first_age: f64,
     pub last_age: f64,
@@ -60,8 +64,15 @@ impl<'a> Layout<'a> {
         times.sort_unstable_by(f64::total_cmp);
         times.dedup();
         let clock = Clock::new(&times);
-        let places: Vec<Place> = members.iter().map(|(series, signs)| Place::new(series, signs, &clock)).collect();
+        let mut places: Vec<Place> = members.iter().map(|(series, signs)| Place::new(series, signs, &clock)).collect();
 
+        let mut distinct: Vec<f64> =
+            places.iter().flat_map(|place| &place.visits).map(|visit| visit.age.max(0.0)).chain([0.0]).collect();
+        distinct.sort_unstable_by(f64::total_cmp);
+        distinct.dedup();
+        for visit in places.iter_mut().flat_map(|place| &mut place.visits) {
+            visit.age_index = distinct.partition_point(|&age| age < visit.age);
+        }
         let ages = || places.iter().flat_map(|place| &place.visits).map(|visit| visit.age);
         let youngest = ages().fold(f64::INFINITY, f64::min);
         let oldest = ages().fold(0.0, f64::max);
@@ -72,6 +83,7 @@ impl<'a> Layout<'a> {
         let before_last = times.iter().rfind(|&&time| time < starts[starts.len() - 1]);
         Self {
             wall: median(&mut all().map(Series::wall).collect::<Vec<_>>()).unwrap_or(PRIORS.reference_wall),
+            ages: distinct,
             first_age,
             last_age,
             campaigns: starts.iter().map(|start| start - starts[0] + youngest - first_age).collect(),
@@ -113,6 +125,7 @@ impl<'a> Place<'a> {
             let shared = PRIORS.reading.shared_by_repeats;
             Visit {
                 age: mean(&|survey| clock.age(series, survey)),
+                age_index: 0,
                 years_ago: clock.last_time - time,
                 value: mean(&|survey| survey.thickness) - base,
                 campaign: clock.campaign_starts.partition_point(|&start| start <= time).max(1) - 1,

@@ -178,6 +178,8 @@ pub struct Courses {
     pause_kept: Block,
     /// Makes a shape's mean slope over the surveys 1.
     pub scale: Block,
+    /// The shape at each of the layout's ages.
+    pub shapes: Vec<Block>,
     lead: Block,
     /// The least that a change adds, and the chance that its normal law gives to more.
     pub least_added: Block,
@@ -215,6 +217,7 @@ impl Courses {
             decay: gather(block, |course| course.curve.decay),
             start: gather(block, |course| course.curve.start),
             scale: 1.0.into(),
+            shapes: Vec::new(),
             least_added,
             chance_of_least: normal::cdf((added_mean - least_added) / added_sd),
             lead: gather(block, |course| course.change.map_or(0.0, |change| change.lead)),
@@ -230,6 +233,7 @@ impl Courses {
         courses.scale = courses.started * (layout.last_age - layout.first_age) / rise;
         let last_slope = courses.pause_kept * courses.scale / layout.last_age;
         courses.kept = Block::choose(courses.changed.above(0.0), last_slope, 1.0);
+        courses.shapes = layout.ages.iter().map(|&age| courses.shape(age)).collect();
         courses
     }
 

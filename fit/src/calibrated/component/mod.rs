@@ -99,7 +99,7 @@ impl<'c> Component<'c> {
     /// The courses that a group's surveys do not rule out, and would not without any one place.
     pub fn plausible(group: &Group, variances: &Variances) -> Selection {
         /// A course is ruled out under this share of the likeliest one's weight.
-        const RULED_OUT: f64 = 1e-5;
+        const RULED_OUT: f64 = 3e-5;
         let all = Component::new(group, variances, &Selection::all());
         // One place may hold much of the evidence, and all of it if it is alone.
         let followers: f64 = group.estimates.standings.iter().map(|standing| standing.follows).sum();

@@ -128,7 +128,7 @@ impl Neighbours {
 
         let last = site.place.last();
         let step = SLOPE_SPAN * layout.last_age;
-        let base_run = courses.shape(last.age + step) - courses.shape(last.age);
+        let base_run = courses.shape(last.age + step) - courses.shapes[last.age_index];
         let added_run = courses.years_changed(last.years_ago - step) - courses.years_changed(last.years_ago);
         self.slope.take_in(solution, (of_base * base_run + of_added * added_run) / step + of_years, Block::ZERO);
         self.exponent += solution

@@ -166,26 +166,31 @@ pub fn inner(a: &PerEffect, b: &PerEffect) -> Block {
 /// With C⁻¹U in place of QU.
 #[inline(always)]
 fn plain_rows(place: &Place, noise: &PlaceNoise, courses: &Courses) -> Vec<Row> {
-    let (age, years_ago) = place.origin();
-    let shape_then = courses.shape(age);
+    let (_, years_ago) = place.origin();
+    let shape_then = courses.shapes[if place.is_anchored() { 0 } else { place.visits[0].age_index }];
     let changed_then = courses.years_changed(years_ago);
     let mut rows = Vec::with_capacity(place.visits.len());
     for visit in &place.visits {
         let added_rate = changed_then - courses.years_changed(visit.years_ago);
-        let rate = shape_then - courses.shape(visit.age);
+        let rate = shape_then - courses.shapes[visit.age_index];
         let zeros = [Block::ZERO; EFFECTS];
         rows.push(Row { effects: [1.0.into(), added_rate, rate], weighted: zeros, directions: zeros });
     }
+    let has_changes = Block::any(courses.changed.above(0.0));
     for at in 0..rows.len() {
-        let mut new_wall = 0.0;
-        let mut added_rate = Block::ZERO;
-        let mut rate = Block::ZERO;
-        for (row, &entry) in rows.iter().zip(noise.precision.row(at)) {
-            new_wall += entry;
-            added_rate += row.effects[Effect::AddedRate as usize] * entry;
-            rate += row.effects[Effect::Rate as usize] * entry;
-        }
-        rows[at].weighted = [new_wall.into(), added_rate, rate];
+        let entries = noise.precision.row(at);
+        let added_rate = if has_changes { weighted_sum(&rows, Effect::AddedRate, entries) } else { Block::ZERO };
+        rows[at].weighted =
+            [entries.iter().sum::<f64>().into(), added_rate, weighted_sum(&rows, Effect::Rate, entries)];
     }
     rows
+}
+
+#[inline(always)]
+fn weighted_sum(rows: &[Row], effect: Effect, weights: &[f64]) -> Block {
+    let mut sum = Block::ZERO;
+    for (row, &weight) in rows.iter().zip(weights) {
+        sum += row.effects[effect as usize] * weight;
+    }
+    sum
 }

@@ -5,8 +5,8 @@ use remlife_numerics::{Real, normal};
 
 /// Outside this range a skewness has no lognormal law that can be computed with.
 const SKEWNESS_RANGE: [f64; 2] = [0.003, 14.0];
-/// A quantile is found to this, in normal scores.
-const SCORE_TOLERANCE: f64 = 2e-3;
+/// The last step towards a quantile starts within this of it, in normal scores.
+const SCORE_TOLERANCE: f64 = 1e-2;
 /// A law with less weight than this does not bound the search for a quantile.
 const NEGLIGIBLE: f64 = 1e-18;
 const MOST_STEPS: usize = 80;

@@ -18,7 +18,7 @@ use std::sync::OnceLock;
 const SUDDEN: f64 = 0.9;
 const LOW: f64 = 0.1;
 /// A bound is found without the least likely hypotheses, as long as they add up to less than this share of its tail.
-const IGNORED_SHARE: f64 = 0.01;
+const IGNORED_SHARE: f64 = 0.02;
 
 /// What the estimate of a location's rate mostly rests on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
@@ -193,7 +193,7 @@ impl Outlook {
 fn first_reaching(known: &mut Vec<(f64, f64)>, wanted: f64, function: impl Fn(f64) -> f64) -> Option<f64> {
     const MOST_STEPS: usize = 60;
     const AXIS_TOLERANCE: f64 = 1e-6;
-    const SCORE_TOLERANCE: f64 = 2e-3;
+    const SCORE_TOLERANCE: f64 = 6e-3;
     for step in 0..MOST_STEPS {
         let at = known.iter().position(|point| point.1 >= wanted)?;
         if at == 0 {

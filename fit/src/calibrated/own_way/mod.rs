@@ -29,6 +29,9 @@ const NEGLIGIBLE: f64 = 1e-14;
 const LEAST_AGE: f64 = 0.05;
 const LEAST_SLOPE: f64 = 0.05;
 
+/// Gives the kind and the path of a filter, from its place in its bank and from itself.
+type Describe<'d> = &'d dyn Fn(usize, &Filter<f64>) -> (Kind, Path<f64>);
+
 /// A steady rate, in mm a year, that something other than a place's own surveys points at.
 #[derive(Debug, Clone, Copy)]
 pub struct Hint {
@@ -117,7 +120,7 @@ impl OwnWay {
         let neighbours = setting.neighbours;
         let base = setting.place.base + neighbours.shared_wander;
         let scale = weight / self.weight;
-        let mut add = |bank: &Bank, slope_doubt: f64, describe: &dyn Fn(usize, &Filter<f64>) -> (Kind, Path<f64>)| {
+        let mut add = |bank: &Bank, slope_doubt: f64, describe: Describe| {
             for (block, &filters) in bank.iter().enumerate().filter(|one| scale * one.1.weight.sum() > NEGLIGIBLE) {
                 let (filters, thirds) = finished(filters, base, slope_doubt);
                 hypotheses.extend((0..BLOCK).map(|lane| {

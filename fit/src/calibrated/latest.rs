@@ -1,0 +1,90 @@
+//! What the last survey of a component shows that none of its courses holds.
+//!
+//! There are only so many courses. One that fits badly leaves the rest to the offsets, and with that would explain away
+//! a second quickening, or take a crew's thick readings for a pause. So two plain accounts are kept beside them: the
+//! last fall goes on, or the last rise was an offset and the wear went on as before.
+
+use super::group::Group;
+use super::hypothesis::{Hypothesis, Kind, Path};
+use super::priors::PRIORS;
+use super::state::State;
+use super::variances::Scatter;
+use super::visits::{Place, Visit};
+use remlife_numerics::normal;
+
+/// A place's last visit, if that is in the last campaign, and its last one in an earlier campaign.
+fn last_interval<'p>(group: &Group, place: &'p Place) -> Option<[&'p Visit; 2]> {
+    let last = Some(place.last()).filter(|last| last.campaign + 1 == group.layout.campaigns.len())?;
+    let before = place.visits.iter().rfind(|visit| visit.campaign < last.campaign && visit.age < last.age)?;
+    Some([before, last])
+}
+
+#[derive(Default)]
+pub struct Latest {
+    /// The weights of the two accounts.
+    goes_on: f64,
+    was_offset: f64,
+    /// The mean fall in the last interval, in mm a year.
+    rate: f64,
+    reading_variance: f64,
+}
+
+impl Latest {
+    /// `rates` are the places' present rates, as the courses have them.
+    pub fn new(group: &Group, scatter: &Scatter, rates: &[f64]) -> Self {
+        let [mut count, mut fall, mut expected, mut years] = [0.0; 4];
+        for (place, rate) in group.layout.places.iter().zip(rates) {
+            let Some([before, last]) = last_interval(group, place) else { continue };
+            count += 1.0;
+            fall += before.value - last.value;
+            expected += rate * (last.age - before.age);
+            years += last.age - before.age;
+        }
+        if count < 2.0 {
+            return Self::default();
+        }
+        let prior = &PRIORS.latest;
+        // These are of sums over the places. One place alone has its own steps and blunders.
+        let sd = count * (2.0 * (scatter.gauge / count + scatter.offset)).sqrt();
+        let of_many = 1.0 - 1.0 / count;
+        let excess = fall - prior.marked * expected;
+        Self {
+            goes_on: prior.goes_on * of_many * normal::cdf(excess / sd - prior.fall_score),
+            was_offset: prior.was_offset * of_many * normal::cdf(-fall / sd - prior.rise_score),
+            rate: fall / years,
+            reading_variance: scatter.gauge + scatter.offset,
+        }
+    }
+
+    /// Gives the two accounts their weights among the hypotheses of one place.
+    pub fn add_to(&self, group: &Group, place: &Place, hypotheses: &mut Vec<Hypothesis>) {
+        let Some([before, last]) = last_interval(group, place) else { return };
+        let years = last.age - before.age;
+        let past_years = before.age - place.origin().0;
+        let past_rate = if past_years > 0.0 { (-before.value / past_years).max(0.0) } else { 0.0 };
+        let account = |weight: f64, kind: Kind, wall: f64, rate: f64| {
+            let rate_variance = (PRIORS.latest.rate_cov * rate).powi(2);
+            let wall = place.base + wall;
+            let state = State { wall, rate, wall_variance: self.reading_variance, covariance: 0.0, rate_variance };
+            let path = Path::straight(years);
+            Hypothesis {
+                weight,
+                kind,
+                state,
+                rate_third: 0.0,
+                path,
+                rate_before: past_rate,
+                step: 0.0,
+                past_rate,
+                irregular: 0.0,
+            }
+        };
+        // A place's own fall is noisy, and its component's may not be its own.
+        let recent_rate = ((before.value - last.value) / years + self.rate) / 2.0;
+        let kept = 1.0 - self.goes_on - self.was_offset;
+        hypotheses.iter_mut().for_each(|one| one.weight *= kept);
+        hypotheses.push(account(self.goes_on, Kind::Quickened, last.value, recent_rate.max(past_rate)));
+        let went_on = (before.value - past_rate * years).min(last.value);
+        hypotheses.push(account(self.was_offset, Kind::Stepped, went_on, past_rate));
+    }
+}
