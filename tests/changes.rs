@@ -103,7 +103,7 @@ fn a_code_life_under_the_bound_is_flagged_and_explained() {
 fn the_horizon_reaches_fifty_years_past_an_old_structure_and_a_near_one_fails_the_gate() {
     let text = surveys(1, &[135.0, 140.0, 145.0], |_, age| 10.0 - 0.002 * age);
     assert_eq!(assess(&[("s.csv", &text)]).overview.horizon_years, 195.0);
-    let member = "[[member]]\nname = 'm'\nmodel = 'custom'\nage = 160\nmargin = '400 - t'\n";
+    let member = "[[member]]\nname = 'm'\nmodel = 'custom'\nage = '160 yr'\nmargin = '400 - t'\n";
     assert_eq!(assess(&[("study.toml", member)]).overview.horizon_years, 210.0);
 
     let folder = tempfile::tempdir().unwrap();
