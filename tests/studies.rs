@@ -35,11 +35,13 @@ fn every_model_takes_its_wear_from_surveys() {
             format!("surveys = ['s.csv']\n[[member]]\nname = 'm'\n{}", keys.replace("WEAR", "{ location = 'wall' }"));
         let fitted = assess(&[("study.toml", &study), ("s.csv", &surveys)]).members.remove(0);
         let life = fitted.residual_life_years;
+        // Each of some hundred pits is a draw of the forecast, so the deepest is one whose wear has quickened.
+        let least_share = if keys.contains("pitted-wall") { 0.5 } else { 0.7 };
         assert!(
             fitted.age_years == 18.0
                 && life.lower.unwrap() < by_law
                 && life.median.unwrap() < 1.1 * by_law
-                && life.median.unwrap() > 0.7 * by_law,
+                && life.median.unwrap() > least_share * by_law,
             "{life:?} for {by_law}: {keys}"
         );
     }

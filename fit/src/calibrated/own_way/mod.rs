@@ -66,7 +66,7 @@ pub struct OwnWay {
     /// In mm a year, at the last visit.
     pub rate: f64,
     pub rate_variance: f64,
-    /// The plain filters have been merged into the doubted ones.
+    /// The plain ones without the weight of a follower.
     filters: Filters,
     weight: f64,
 }
@@ -86,8 +86,9 @@ impl OwnWay {
                     let plain = &mut filters.plain[block];
                     plain.weight = plain.weight * own_share;
                     plain.story.unusual = plain.story.unusual / own_share.at_least(f64::MIN_POSITIVE);
-                    filters.doubted[block].merge(&filters.plain[block]);
-                    sums.add(&filters.doubted[block], by_clock(block, setting.neighbours.slope.mean, 1.0));
+                    for unchanged in [&filters.plain[block], &filters.doubted[block]] {
+                        sums.add(unchanged, by_clock(block, setting.neighbours.slope.mean, 1.0));
+                    }
                     for changed in [&filters.settled[block], &filters.fresh[block]] {
                         sums.add(changed, 1.0.into());
                     }
@@ -143,9 +144,11 @@ impl OwnWay {
         let followed = path_of_neighbours(setting);
         let steady = Path::straight(setting.place.last().age);
         let slope_doubt = neighbours.slope.variance() / neighbours.slope.mean.max(LEAST_SLOPE).powi(2);
-        add(&self.filters.doubted, slope_doubt, &|at, _| {
-            (Kind::Smooth(neighbours.shape), if at == HINT_FILTER { steady } else { followed })
-        });
+        for bank in [&self.filters.plain, &self.filters.doubted] {
+            add(bank, slope_doubt, &|at, _| {
+                (Kind::Smooth(neighbours.shape), if at == HINT_FILTER { steady } else { followed })
+            });
+        }
         for bank in [&self.filters.settled, &self.filters.fresh] {
             add(bank, 0.0, &|at, filter| (events::kind_of(at), Path::straight(filter.story.since)));
         }
