@@ -121,8 +121,7 @@ impl Profile {
         match role {
             Role::Date => !holds_days && self.mostly(self.with_decimals),
             Role::InService => {
-                !holds_days
-                    && (self.mostly(self.with_decimals) || (self.numbers == 0 && self.distinct > 1 && !is_whole))
+                !holds_days && (self.mostly(self.with_decimals) || (self.numbers == 0 && self.distinct > 1))
             }
             Role::Thickness => self.holds_dates() || (!is_whole && self.filled > 0 && !self.has_quantities()),
             Role::Component | Role::Location | Role::Point => {

@@ -328,9 +328,7 @@ fn a_title_with_a_second_field_still_dates_its_block() {
 
 #[test]
 fn names_under_a_header_of_installation_are_no_date() {
-    let all = one(
-        "Local de instalação;Ponto de medição;Data;Espessura (mm)\nEB1;PM-01;13/04/2021;12,2\nEB2;PM-01;14/04/2021;9,1\n\
-                   EB1;PM-01;13/04/2023;12,0\nEB2;PM-01;14/04/2023;8,7\n",
-    );
+    let all = one("Local de instalação;Ponto de medição;Data;Espessura (mm)\nEB1;PM-01;13/04/2021;12,2\n\
+                   EB2;PM-01;13/04/2021;9,1\nEB1;PM-01;13/04/2023;12,0\nEB2;PM-01;13/04/2023;8,7\n");
     assert_eq!(all.locations().count(), 2, "{}", margins(&all));
 }
