@@ -1,6 +1,6 @@
 //! Hides each location's latest surveys, forecasts them, and scores the forecasts.
 
-use crate::calibrated::{Calibration, Stated};
+use crate::calibrated::{Calibration, Outlook, Stated};
 use crate::regression::{Fit, Law, Options};
 use crate::series::SHORTEST_INTERVAL;
 use crate::{CodeRates, Confidence, Interval, Series, classical};
@@ -103,7 +103,8 @@ pub fn widening(trials: &[Trial], calibration: &Calibration, confidence: &Confid
     if excess(1.0, &|_| 1.0) <= 0.0 {
         return 1.0;
     }
-    let unexplained = calibration.forecast(|_, outlook| (1.0 - outlook.last_fall).powi(2));
+    let explained = |outlook: &Outlook| outlook.last_fall.max(outlook.quickened);
+    let unexplained = calibration.forecast(|_, outlook| (1.0 - explained(outlook)).powi(2));
     let excess = |factor: f64| excess(factor, &|series| unexplained[series]);
     if excess(1.0) <= 0.0 { 1.0 } else { root_between(excess, 1.0, GREATEST, TOLERANCE).unwrap_or(GREATEST) }
 }

@@ -129,10 +129,15 @@ fn sudden_loss(surveys: &[Survey], least_fall: f64) -> Option<usize> {
     })
 }
 
-/// Surveys at which a worn wall jumps back to about its new thickness, as new metal would.
+/// Surveys at which a worn wall jumps back to about its new thickness, as new metal would. It may be short of that by
+/// what it would have lost since the survey before, at the rate that it shows afterwards.
 pub fn likely_replacements(series: &Series, scatter: f64) -> Vec<usize> {
+    /// As shares of the new wall: the least jump, the most that was left before it, and the least after it.
+    const LEAST_JUMP: f64 = 0.1;
+    const WORN: f64 = 0.9;
+    const AS_NEW: f64 = 0.93;
     let (surveys, wall) = (&series.surveys, series.wall());
-    let least_jump = (4.0 * scatter).max(0.1 * wall);
+    let least_jump = (4.0 * scatter).max(LEAST_JUMP * wall);
     (1..surveys.len())
         .filter(|&at| {
             let (worn, new) = (surveys[at - 1].thickness, surveys[at].thickness);
@@ -141,9 +146,17 @@ pub fn likely_replacements(series: &Series, scatter: f64) -> Vec<usize> {
                 let earlier = surveys[at - 2].thickness;
                 earlier > new - least_jump / 4.0 && new < 0.97 * wall
             };
-            new - worn > least_jump && worn < 0.9 * wall && new > 0.93 * wall && !was_a_dip
+            let since_lost = sure_rate_after(series, at, scatter) * (surveys[at].age - surveys[at - 1].age);
+            new - worn > least_jump && worn < WORN * wall && new + since_lost > AS_NEW * wall && !was_a_dip
         })
         .collect()
+}
+
+/// In mm a year, from the `at`-th survey to the next: the part of the fall that scatter cannot explain.
+fn sure_rate_after(series: &Series, at: usize, scatter: f64) -> f64 {
+    let [own, next, ..] = series.surveys[at..] else { return 0.0 };
+    let fall = own.thickness - next.thickness - std::f64::consts::SQRT_2 * scatter;
+    fall.max(0.0) / (next.age - own.age).max(SHORTEST_INTERVAL)
 }
 
 #[cfg(test)]
@@ -174,5 +187,8 @@ mod tests {
     fn a_jump_back_to_nominal_is_a_likely_replacement() {
         assert_eq!(likely_replacements(&series(&[9.5, 8.2, 7.0, 9.6, 9.0]), 0.1), [3]);
         assert!(likely_replacements(&series(&[9.5, 8.2, 7.0, 7.6, 7.0]), 0.1).is_empty());
+        // New metal that wears by a millimetre between surveys is first read short of nominal.
+        assert_eq!(likely_replacements(&series(&[8.5, 7.5, 6.5, 8.6, 7.6]), 0.1), [3]);
+        assert!(likely_replacements(&series(&[8.5, 7.5, 6.5, 8.6, 8.5]), 0.1).is_empty());
     }
 }

@@ -2,14 +2,14 @@
 
 use super::changes::Changes;
 use super::group::Group;
-use super::hypothesis::{Hypothesis, Kind, Path};
+use super::hypothesis::{Hypothesis, Kind};
 use super::outlook::{Evidence, Example, Findings, Future, Hazard, Outlook, RateChange};
 use super::pass::Account;
 use super::priors::PRIORS;
+use super::set_aside;
 use super::shapes::Shape;
 use super::state::State;
 use super::variances::Variances;
-use remlife_numerics::normal;
 
 /// Of the hypotheses of one place.
 const USUAL_COUNT: usize = 160;
@@ -17,7 +17,7 @@ const USUAL_COUNT: usize = 160;
 const RESOLVED: f64 = 2.0;
 /// A rate of which a place's own surveys decide less than this share is its neighbours'.
 const OWN_SHARE: f64 = 0.2;
-/// A change of rate is reported if the rate has more likely than not grown by this factor.
+/// A change of rate counts if the rate has grown by this factor.
 const MARKED_CHANGE: f64 = 1.5;
 /// After a pause, it must also be back to this share of its mean so far.
 const MARKED_RESUMPTION: f64 = 0.5;
@@ -56,7 +56,7 @@ impl Conclusion {
         let student = 1.0 + STUDENT[0] / (STUDENT[1] + freedom);
         hypotheses.iter_mut().for_each(|one| one.state.widen(student));
         let reading_variance = (scatter.gauge * place.last().share + scatter.offset) * student;
-        add_missed_pit(account, reading_variance, &mut hypotheses);
+        set_aside::add(place, account.rate(), reading_variance, &mut hypotheses);
 
         let information: f64 = follower.posterior.verdicts().map(|verdict| verdict.weight * verdict.information).sum();
         let is_resolved = information * group.estimates.pace.max(account.rate().powi(2)) > RESOLVED;
@@ -113,52 +113,6 @@ fn last_fall(account: &Account) -> f64 {
     ((posterior - prior) / (1.0 - prior).max(f64::EPSILON)).clamp(0.0, 1.0)
 }
 
-/// A thin reading that the later ones contradict may have been right, and of a pit that they have missed.
-fn add_missed_pit(account: &Account, reading_variance: f64, hypotheses: &mut Vec<Hypothesis>) {
-    let place = account.setting.place;
-    let mean = |of: &dyn Fn(&Hypothesis) -> f64| hypotheses.iter().map(|one| one.weight * of(one)).sum::<f64>();
-    let wall = mean(&|one| one.state.wall);
-    let variance = mean(&|one| one.state.wall_variance + (one.state.wall - wall).powi(2)) + reading_variance;
-    let rate = account.rate().max(0.0);
-    let blunder_variance = variance + (PRIORS.reading.blunder_size * place.series.wall()).powi(2);
-    let density = |depth: f64, variance: f64| normal::density(depth / variance.sqrt()) / variance.sqrt();
-
-    let mut pits = Vec::new();
-    for (later, visit) in place.visits.iter().rev().enumerate().skip(1) {
-        let depth = wall - place.base - visit.value;
-        if depth > 0.0 {
-            // As a blunder against as a sound reading of the present wall, which is the thinnest that there has been.
-            let as_blunder = PRIORS.reading.blunder_chance * density(depth, blunder_variance) + f64::MIN_POSITIVE;
-            let is_blunder = as_blunder / (as_blunder + density(depth, variance));
-            let years = place.last().age - visit.age;
-            let rate_variance = (PRIORS.rate.hint_cov * rate).powi(2);
-            let state = State {
-                wall: wall - depth - rate * years,
-                rate,
-                wall_variance: reading_variance + rate_variance * years * years,
-                covariance: -rate_variance * years,
-                rate_variance,
-            };
-            let weight = PRIORS.reading.missed_pit * is_blunder / (later * later) as f64;
-            let path = Path::straight(years);
-            pits.push(Hypothesis {
-                weight,
-                kind: Kind::MissedPit,
-                state,
-                rate_third: 0.0,
-                path,
-                rate_before: rate,
-                step: depth,
-                past_rate: 0.0,
-                irregular: 0.0,
-            });
-        }
-    }
-    let rest = 1.0 - pits.iter().map(|pit| pit.weight).sum::<f64>();
-    hypotheses.iter_mut().for_each(|one| one.weight *= rest);
-    hypotheses.extend(pits);
-}
-
 /// The family of shapes with the most weight, and that weight.
 fn favoured(hypotheses: &[Hypothesis]) -> (Shape, f64) {
     /// Wear that has quickened from under this share of its present rate had hardly begun.
@@ -193,7 +147,7 @@ fn rate_change(account: &Account, hypotheses: &[Hypothesis]) -> Option<RateChang
     let marked = || hypotheses.iter().filter(is_marked);
     let probability: f64 = marked().map(|one| one.weight).sum();
     let mean = |of: &dyn Fn(&Hypothesis) -> f64| marked().map(|one| one.weight * of(one)).sum::<f64>() / probability;
-    (probability > 0.5).then(|| RateChange {
+    (probability > 0.0).then(|| RateChange {
         probability: probability.min(1.0),
         years_before_last_survey: mean(&|one| one.path.since) + place.years_uncounted,
         from_mm_per_year: mean(&|one| one.rate_before),

@@ -3,6 +3,11 @@
 use super::shapes::Shape;
 use super::state::State;
 
+/// A hypothesis with less weight than this changes no figure.
+pub const NEGLIGIBLE: f64 = 1e-14;
+/// The present slope of a path is taken over this share of the age.
+pub const SLOPE_SPAN: f64 = 0.05;
+
 /// The loss as a function of time, for a rate of 1.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Path<R> {
@@ -51,6 +56,12 @@ pub struct Hypothesis {
 }
 
 impl Hypothesis {
+    /// Steady wear that began `since` years before the last visit, with none before it.
+    pub fn straight(weight: f64, kind: Kind, state: State<f64>, since: f64) -> Self {
+        let path = Path::straight(since);
+        Self { weight, kind, state, rate_third: 0.0, path, rate_before: 0.0, step: 0.0, past_rate: 0.0, irregular: 0.0 }
+    }
+
     /// In mm a year, at the last visit.
     pub fn present_rate(&self) -> f64 {
         let Path { since, scale, exponent, decay } = self.path;

@@ -5,7 +5,7 @@
 //! last fall goes on, or the last rise was an offset and the wear went on as before.
 
 use super::group::Group;
-use super::hypothesis::{Hypothesis, Kind, Path};
+use super::hypothesis::{Hypothesis, Kind};
 use super::priors::PRIORS;
 use super::state::State;
 use super::variances::Scatter;
@@ -66,19 +66,8 @@ impl Latest {
             let rate_variance = (PRIORS.latest.rate_cov * rate).powi(2);
             let wall = place.base + wall;
             let state = State { wall, rate, wall_variance: self.reading_variance, covariance: 0.0, rate_variance };
-            let path = Path::straight(years);
-            Hypothesis {
-                weight,
-                kind,
-                state,
-                rate_third: 0.0,
-                path,
-                rate_before: past_rate,
-                step: 0.0,
-                past_rate,
-                irregular: 0.0,
-            }
-        };
+                        Hypothesis { rate_before: past_rate, past_rate, ..Hypothesis::straight(weight, kind, state, years) }
+};
         // A place's own fall is noisy, and its component's may not be its own.
         let recent_rate = ((before.value - last.value) / years + self.rate) / 2.0;
         let kept = 1.0 - self.goes_on - self.was_offset;

@@ -2,7 +2,7 @@
 
 use super::changes::{Changes, Tally};
 use super::component::{Component, Course, Selection, Verdict};
-use super::group::{Estimates, Group};
+use super::group::Group;
 use super::pass::{self, Lesson};
 use super::priors::{Lognormal, PRIORS, rate_scale};
 use super::shapes::{CURVES, SHAPES};
@@ -19,9 +19,6 @@ const SAMPLE_SURVEYS: usize = 8000;
 const SAMPLE_GROUPS: usize = 500;
 const SAMPLE_PLACES: usize = 40;
 const ROUNDS: usize = 7;
-/// The count of changes that is assumed while the noise is learned. The places' own count starts from it too: from under
-/// the truth it would stay there, with the changes taken for noise.
-const READY_CHANGES: f64 = 0.5;
 /// Wander is learned from this round on. Before the changes have been found, it would be made to explain them.
 const FIRST_ROUND_OF_WANDER: usize = 3;
 /// Two or three surveys tell little of a shape, so its weights converge slowly.
@@ -34,12 +31,13 @@ const CAMPAIGNS_FOR_WANDER: usize = 3;
 pub fn variances(fleet: &[Series], signs: &[Signs], groups: &[Range<usize>], stated: Stated) -> Variances {
     let wall = median(&mut fleet.iter().map(Series::wall).collect::<Vec<_>>()).unwrap_or(PRIORS.reference_wall);
     let mut variances = Variances::prior(wall, stated);
-    variances.own_changes_seen = Tally::of(Changes::prior(READY_CHANGES));
+    variances.own_changes_seen = Tally::of(Changes::prior(PRIORS.change.ready_count));
     if stated.gauge_accuracy.is_none() {
         let scatter = median(&mut screen::scatter(fleet));
         variances.deviations[Sd::Gauge as usize].sd = scatter.unwrap_or(variances.sd(Sd::Gauge));
     }
     let mut sample = sample(fleet, signs, groups, &variances);
+    sample.par_iter_mut().for_each(|group| pass::weigh_first(group, &variances));
     let walls_differ = sample.iter().any(|group| (group.layout.wall / wall - 1.0).abs() > ALIKE_WALLS);
     for round in 0..ROUNDS {
         let refine = |group: &mut Group| {
@@ -69,20 +67,20 @@ fn learn_deviations(variances: &mut Variances, sample: &mut [Group], is_learned:
     const FREE: f64 = 0.1;
     /// With fewer campaigns, a fall at the last one cannot be told from the rate in any case.
     const CAMPAIGNS_FOR_A_FALL: usize = 3;
-    let before: Vec<Estimates> = sample.iter().map(|group| group.estimates.clone()).collect();
+    let before: Vec<Vec<f64>> = sample.iter().map(|group| group.estimates.mistakes.clone()).collect();
     for group in sample.iter_mut().filter(|group| group.layout.campaigns.len() >= CAMPAIGNS_FOR_A_FALL) {
         let last = group.layout.campaigns.len() - 1;
         group.estimates.mistakes[last] += (FREE * group.layout.wall).powi(2);
     }
     let mut ready = variances.clone();
-    ready.common_changes.count = READY_CHANGES;
+    ready.common_changes.count = PRIORS.change.ready_count;
     let selected: Vec<_> = sample.par_iter().map(|group| (group, Component::plausible(group, &ready))).collect();
     for which in Sd::ALL.into_iter().filter(|&which| is_learned(which)) {
         improve(&mut ready, &selected, which);
     }
     variances.deviations = ready.deviations;
-    for (group, estimates) in sample.iter_mut().zip(before) {
-        group.estimates = estimates;
+    for (group, mistakes) in sample.iter_mut().zip(before) {
+        group.estimates.mistakes = mistakes;
     }
 }
 

@@ -10,6 +10,7 @@
 //! - `own_way`: one location's heavy wall, changes of rate and blunders.
 //! - `pass`: weighs the two against each other.
 //! - `latest`: what a last survey shows that no course holds.
+//! - `set_aside`: what a thin blunder, or a fall after a rise, may still mean.
 //! - `conclude` and `outlook`: one location's mixture, carried on into the future.
 
 mod block;
@@ -27,6 +28,7 @@ mod priors;
 mod rate_prior;
 #[cfg(test)]
 mod reference;
+mod set_aside;
 mod shapes;
 mod state;
 mod variances;

@@ -1,6 +1,5 @@
 //! One pass over a component: each place is weighed against all the others, as a follower and as going its own way.
-//! What that finds sets the variances and the weights of the next pass. No step has a threshold,
-//! so the result is continuous in the readings.
+//! What that finds sets the variances and the weights of the next pass.
 
 use super::changes::Tally;
 use super::component::{Component, Follower, Means, Posterior, Selection};
@@ -10,13 +9,13 @@ use super::priors::PRIORS;
 use super::variances::Variances;
 use super::visits::Place;
 
-/// The share of a place's pace that is its own. The rest is its component's.
-const OWN_PACE: f64 = 0.7;
 /// In (mm a year)². It keeps the variances that are multiples of a pace over 0.
 const LEAST_PACE: f64 = 1e-12;
 
-/// In one pass, a place counts as at most this many times as noisy as was thought, in variance. One fall is no noise.
-const NOISIEST: f64 = 5.0;
+/// A place starts with half its weight if the squares of its errors, in deviations, are this much over what is expected.
+const GROSS_MISFIT: f64 = 25.0;
+/// The courses are selected again once a place starts with less weight than this.
+const NEARLY_WHOLE: f64 = 0.9;
 
 /// One place, weighed.
 pub struct Account<'a> {
@@ -100,17 +99,16 @@ pub fn run<T>(
     (Findings::new(&component, &component.solve(), places), answers)
 }
 
-/// A short pass, which takes every place for a follower.
+/// A short pass, which takes a place for a follower as far as its readings are not grossly at odds with the others'.
+/// At full weight such a place would bend its component's course, and its neighbours would seem the odd ones.
 fn run_as_followers(group: &Group, variances: &Variances, selection: &Selection) -> Findings {
     let component = Component::new(group, variances, selection);
     let posterior = component.solve();
     let changes = variances.own_changes_seen;
-    let finding = |index| Finding {
-        follows: 1.0,
-        changes,
-        means: component.means_of(index, &posterior),
-        heavy: None,
-        unusual: 0.0,
+    let finding = |index| {
+        let means = component.means_of(index, &posterior);
+        let misfit = (means.noise_squares - means.noise_count).max(0.0) / GROSS_MISFIT;
+        Finding { follows: 1.0 / (1.0 + misfit.powi(3)), changes, means, heavy: None, unusual: 0.0 }
     };
     Findings::new(&component, &posterior, (0..group.layout.places.len()).map(finding).collect())
 }
@@ -210,7 +208,7 @@ impl Findings {
         let mut noise_squares = 0.0;
         let mut noise_count = 0.0;
         for (finding, before) in self.places.iter().zip(&before.standings) {
-            noise_squares += before.follows * finding.means.noise_squares.min(NOISIEST * finding.means.noise_count);
+            noise_squares += before.follows * finding.means.noise_squares.min(weight.noisiest_place * finding.means.noise_count);
             noise_count += before.follows * finding.means.noise_count;
         }
         let lesson = self.lesson();
@@ -219,7 +217,7 @@ impl Findings {
         let mistake = |campaign: usize| (self.standing_out(campaign).powi(2) - ordinary).max(0.0);
         let standing = |finding: &Finding| Standing {
             follows: finding.follows,
-            pace: OWN_PACE * finding.means.pace + (1.0 - OWN_PACE) * self.pace,
+            pace: weight.own_pace * finding.means.pace + (1.0 - weight.own_pace) * self.pace,
             changes: finding.changes,
         };
         Estimates {
@@ -233,21 +231,32 @@ impl Findings {
     }
 }
 
+/// Gives each place of a fresh group the weight with which the passes start, and changes nothing else.
+pub fn weigh_first(group: &mut Group, variances: &Variances) {
+    let findings = run_as_followers(group, variances, &Component::plausible(group, variances));
+    for (standing, finding) in group.estimates.standings.iter_mut().zip(&findings.places) {
+        standing.follows = finding.follows;
+    }
+}
+
 /// Brings a fresh group's estimates to rest, and returns what `read` makes of the accounts of the last pass. Each pass
 /// moves the estimates only as far as it finds them out of place, so that it can be the last where it would not.
 pub fn settle<T>(group: &mut Group, variances: &Variances, read: impl Fn(&Account) -> T) -> (Findings, Vec<T>) {
     const MOST_PASSES: usize = 5;
-    /// Estimates are left alone up to this distance, and are replaced from the next multiple of it. Each pass allows
-    /// one more half of it.
+        /// Estimates are left alone up to the first distance from what a pass finds, and are replaced from the second.
     const AT_REST: f64 = 0.3;
-    let selection = Component::plausible(group, variances);
+    const OUT_OF_PLACE: f64 = 0.5;
+    let mut selection = Component::plausible(group, variances);
     group.estimates = run_as_followers(group, variances, &selection).estimates(&group.estimates, variances);
+    if group.estimates.standings.iter().any(|standing| standing.follows < NEARLY_WHOLE) {
+        selection = Component::plausible(group, variances);
+    }
     let mut found = run(group, variances, &selection, &read);
-    for pass in 1..MOST_PASSES {
+    for _ in 1..MOST_PASSES {
         let next = found.0.estimates(&group.estimates, variances);
         let distance = group.estimates.distance_to(&next, found.0.offset_variance);
-        let unrest = distance / AT_REST - (1 + pass) as f64 / 2.0;
-        if unrest <= 0.0 {
+        let unrest = (distance - AT_REST) / (OUT_OF_PLACE - AT_REST);
+if unrest <= 0.0 {
             break;
         }
         group.estimates.move_towards(&next, unrest.min(1.0));

@@ -58,6 +58,10 @@ pub struct ReadingPriors {
     /// The chance that a thin blunder was a pit, which the next survey missed. It falls with the square of the count of
     /// later surveys.
     pub missed_pit: f64,
+    /// Surveys that stay thicker than an earlier one are of another spot or other metal. This is the chance that the
+    /// wall wears as they have, where that is plainly faster; and the score at which it has half of that.
+    pub wears_as_grown: f64,
+    pub grown_score: f64,
 }
 
 /// The new wall about its nominal, as shares of that.
@@ -128,6 +132,12 @@ pub struct ChangePriors {
     pub common_count: f64,
     /// No file can bring either count under this.
     pub least_count: f64,
+    /// The count that is assumed while the noise is learned. The places' own count starts from it too: from under the
+    /// truth it would stay there, with the changes taken for noise.
+    pub ready_count: f64,
+    /// A common change stands in the middle of its period. At another time in it, it would be faster or slower by about
+    /// this share.
+    pub timing_doubt: f64,
     /// The rate that a quickening adds, as a multiple of the root of the sum of the squares of the component's rate and
     /// `onset_rate`.
     pub size: Lognormal,
@@ -213,6 +223,11 @@ pub struct PriorWeights {
     pub chances: f64,
     /// In readings.
     pub component_noise: f64,
+    /// In one pass, a place counts as at most this many times as noisy as was thought, in variance. One fall is no
+    /// noise.
+    pub noisiest_place: f64,
+    /// The share of a place's pace that is its own. The rest is its component's.
+    pub own_pace: f64,
     /// In changes.
     pub change_count: f64,
     pub change_size: f64,
@@ -233,6 +248,8 @@ pub const PRIORS: Priors = Priors {
         blunder_chance: 0.015,
         blunder_size: 0.15,
         missed_pit: 0.06,
+        wears_as_grown: 0.5,
+        grown_score: 2.5,
     },
     new_wall: NewWallPriors {
         mill: lognormal(0.02, 0.7),
@@ -273,6 +290,8 @@ pub const PRIORS: Priors = Priors {
         own_count: 0.04,
         common_count: 0.04,
         least_count: 0.004,
+        ready_count: 0.5,
+        timing_doubt: 0.17,
         size: lognormal(1.0, 0.8),
         onset_rate: 0.1,
         size_log_sd_range: [0.4, 1.0],
@@ -319,6 +338,8 @@ pub const PRIORS: Priors = Priors {
         common_cov: 1.0,
         chances: 20.0,
         component_noise: 16.0,
+        noisiest_place: 5.0,
+        own_pace: 0.7,
         change_count: 0.4,
         change_size: 1.5,
     },

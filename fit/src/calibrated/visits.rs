@@ -36,7 +36,9 @@ pub struct Place<'a> {
     pub visits: Vec<Visit>,
     /// The nominal where it stands at age 0; else the first thickness.
     pub base: f64,
-    /// Years from the last visit to the series' last survey, which does not count if the wall has grown.
+    /// The last surveys, if they are too thick to be of the same wall. They are no visits.
+    pub grown: &'a [Survey],
+    /// Years from the last visit to the last of those.
     pub years_uncounted: f64,
 }
 
@@ -116,7 +118,7 @@ impl Clock {
 
 impl<'a> Place<'a> {
     fn new(series: &'a Series, signs: &Signs, clock: &Clock) -> Self {
-        let counted = &series.surveys[..signs.grown_from.unwrap_or(series.surveys.len())];
+        let (counted, grown) = series.surveys.split_at(signs.grown_from.unwrap_or(series.surveys.len()));
         let base = series.anchor().unwrap_or(series.first().thickness);
         let visit = |surveys: &[Survey]| {
             let mean = |of: &dyn Fn(&Survey) -> f64| surveys.iter().map(of).sum::<f64>() / surveys.len() as f64;
@@ -138,7 +140,7 @@ impl<'a> Place<'a> {
         let ends = starts.iter().skip(1).copied().chain([counted.len()]);
         let visits: Vec<Visit> = starts.iter().zip(ends).map(|(&start, end)| visit(&counted[start..end])).collect();
         let years_uncounted = clock.age(series, series.last()) - visits[visits.len() - 1].age;
-        Self { series, visits, base, years_uncounted }
+        Self { series, visits, base, grown, years_uncounted }
     }
 
     pub fn last(&self) -> &Visit {

@@ -7,16 +7,10 @@ use super::targets::{Estimate, estimate};
 use super::{Component, Effect, Part, Posterior};
 use crate::calibrated::block::{BLOCK, Block};
 use crate::calibrated::group::Group;
-use crate::calibrated::hypothesis::{Hypothesis, Kind, Path};
+use crate::calibrated::hypothesis::{Hypothesis, Kind, NEGLIGIBLE, Path};
+use crate::calibrated::priors::PRIORS;
 use crate::calibrated::state::State;
 use remlife_numerics::Real;
-
-/// A block of courses with less weight than this changes no figure.
-const NEGLIGIBLE: f64 = 1e-14;
-
-/// A common change stands in the middle of its period. At another time in it, it would be faster or slower by about
-/// this share.
-const TIMING_DOUBT: f64 = 0.17;
 
 pub struct Follower<'f> {
     component: &'f Component<'f>,
@@ -131,8 +125,8 @@ impl<'f> Follower<'f> {
                 let mut found = estimate(&self.sites[at], courses, campaigns, solution, group.layout.first_age);
                 let of_prior = self.rates[at].skew(&mut found, courses, solution, group);
                 found.rate_third += of_prior;
-                let of_timing =
-                    (solution.effects()[Effect::AddedRate as usize] * courses.changed * TIMING_DOUBT).squared();
+                let added_rate = solution.effects()[Effect::AddedRate as usize] * courses.changed;
+                let of_timing = (added_rate * PRIORS.change.timing_doubt).squared();
                 found.state.rate_variance += of_timing;
                 found.shared.rate_variance += of_timing;
                 let own_variance = found.state.rate_variance - found.shared.rate_variance;

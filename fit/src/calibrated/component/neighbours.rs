@@ -6,6 +6,7 @@ use super::equations::Solution;
 use super::site::Site;
 use super::{Component, Effect, Posterior};
 use crate::calibrated::block::Block;
+use crate::calibrated::hypothesis::SLOPE_SPAN;
 use crate::calibrated::priors::Lognormal;
 use crate::calibrated::shapes::Shape;
 use crate::calibrated::visits::Layout;
@@ -13,8 +14,6 @@ use remlife_numerics::Real;
 
 /// In mm a year. A mean rate is taken as no less, so that it has a logarithm.
 const LEAST_RATE: f64 = 1e-6;
-/// The present slope of a course is taken over this share of the age.
-const SLOPE_SPAN: f64 = 0.05;
 /// The offsets' level and trend cannot be told from the wall and the rate, however many places there are.
 const UNRESOLVED_OFFSETS: f64 = 2.0;
 /// A saturating course is written as the power law that slows down as much, but as none slower than this.

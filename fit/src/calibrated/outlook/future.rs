@@ -4,7 +4,7 @@ use super::mixture::{Laws, Moments};
 use crate::calibrated::block::{Block, gather};
 use crate::calibrated::changes::Changes;
 use crate::calibrated::group::Group;
-use crate::calibrated::hypothesis::{Hypothesis, Kind, Path};
+use crate::calibrated::hypothesis::{Hypothesis, Kind, Path, SLOPE_SPAN};
 use crate::calibrated::priors::{Lognormal, PRIORS, irregular_wander};
 use crate::calibrated::shapes::Shape;
 use crate::calibrated::state::State;
@@ -19,8 +19,6 @@ const FEW_CHANGES: f64 = 1e-5;
 const LEAST_LOSS: f64 = 1e-9;
 /// In years. A path that has not begun counts as having lasted this long, which has a logarithm.
 const INSTANT: f64 = 1e-30;
-/// The present slope of a path is taken over this share of the age.
-const SLOPE_SPAN: f64 = 0.05;
 
 /// Quickenings to come.
 #[derive(Debug, Clone, Copy)]

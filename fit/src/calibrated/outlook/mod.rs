@@ -6,7 +6,7 @@ mod mixture;
 pub(super) use future::{Example, Future, Hazard};
 
 use super::block::{BLOCK, Block};
-use super::hypothesis::Hypothesis;
+use super::hypothesis::{Hypothesis, NEGLIGIBLE};
 use super::shapes::Shape;
 use crate::{Confidence, Interval};
 use future::Strand;
@@ -17,6 +17,8 @@ use std::sync::OnceLock;
 /// The last survey is a sudden loss, or is low, from these probabilities that it lies under the trend.
 const SUDDEN: f64 = 0.9;
 const LOW: f64 = 0.1;
+/// A change of rate is reported from this probability.
+const LIKELY: f64 = 0.5;
 /// A bound is found without the least likely hypotheses, as long as they add up to less than this share of its tail.
 const IGNORED_SHARE: f64 = 0.02;
 
@@ -48,6 +50,7 @@ pub(super) struct Findings {
     pub favoured: (Shape, f64),
     pub evidence: Evidence,
     pub last_fall: f64,
+    /// With its probability, however small that is.
     pub rate_change: Option<RateChange>,
 }
 
@@ -74,13 +77,13 @@ pub struct Outlook {
     /// It lies low enough that a step or a faster rate is given real weight.
     pub low_last_survey: bool,
     pub rate_change: Option<RateChange>,
+    /// The probability of such a change, also where it is too small to report.
+    pub(crate) quickened: f64,
 }
 
 impl Outlook {
     pub(super) fn new(mut hypotheses: Vec<Hypothesis>, future: Future, findings: Findings) -> Self {
-        /// Nothing is reported of a probability as small as this.
-        const LEAST_WEIGHT: f64 = 1e-14;
-        hypotheses.retain(|one| one.weight > LEAST_WEIGHT);
+        hypotheses.retain(|one| one.weight > NEGLIGIBLE);
         hypotheses.sort_by_cached_key(|one| std::cmp::Reverse(one.weight.to_bits()));
         let mut strands = Vec::with_capacity(hypotheses.len().div_ceil(BLOCK));
         let mut rest = 0.0;
@@ -101,7 +104,8 @@ impl Outlook {
             last_fall,
             sudden_loss: last_fall > SUDDEN,
             low_last_survey: (LOW..=SUDDEN).contains(&last_fall),
-            rate_change,
+            rate_change: rate_change.filter(|change| change.probability > LIKELY),
+            quickened: rate_change.map_or(0.0, |change| change.probability),
         }
     }
 

@@ -13,7 +13,7 @@ use super::block::{BLOCK, Block};
 use super::changes::{Changes, Tally, share_between};
 use super::component::Neighbours;
 use super::group::Group;
-use super::hypothesis::{Hypothesis, Kind, Path};
+use super::hypothesis::{Hypothesis, Kind, NEGLIGIBLE, Path};
 use super::priors::PRIORS;
 use super::variances::Scatter;
 use super::visits::Place;
@@ -22,8 +22,6 @@ use filters::{Filters, Interval, LastFall, Reading, by_clock};
 use remlife_numerics::Real;
 use starts::{HINT_FILTER, Starts};
 
-/// A block of filters with less weight than this changes no figure.
-const NEGLIGIBLE: f64 = 1e-14;
 /// A path that follows the neighbours' is taken to have lasted at least this share of the component's age, and to have
 /// at least this slope, so that it can be written as a power law.
 const LEAST_AGE: f64 = 0.05;
