@@ -152,3 +152,51 @@ fn a_crew_that_reads_thick_is_not_taken_for_a_pause() {
     let found = assessed(8, &[4.0, 8.0, 12.0, 16.0], wall);
     assert!(lower(&found) < 0.6 / 0.15, "{}", lower(&found));
 }
+
+#[test]
+fn new_metal_that_is_not_marked_wears_at_its_own_rate() {
+    let wall = |_, age: f64| if age < 21.0 { 10.0 - 0.12 * age } else { 10.0 - 1.0 * (age - 21.0) };
+    let found = assessed(6, &[5.0, 10.0, 15.0, 20.0, 22.0, 23.0], wall);
+    assert!((0.2..1.0).contains(&lower(&found)), "the true life is a year: {}", lower(&found));
+    assert!(first(&found).flags.contains(&"likely-replacement"));
+}
+
+#[test]
+fn a_fall_after_a_rise_is_lost_metal() {
+    // From the age of 16 a crew reads 1.3 mm thick, which hides that the wall has begun to lose 0.3 mm a year.
+    let wall = |age: f64| 10.0 - 0.02 * age - 0.28 * (age - 16.0).max(0.0);
+    let read = |_, age: f64| wall(age) + if age >= 16.0 { 1.3 } else { 0.0 };
+    let found = assessed(6, &[4.0, 8.0, 12.0, 16.0, 18.0], read);
+    assert!(lower(&found) < (wall(18.0) - 7.0) / 0.3, "{}", lower(&found));
+}
+
+#[test]
+fn a_pit_that_every_other_survey_misses_grows_at_its_own_rate() {
+    let pit = |age: f64| 10.0 - 0.2 * age;
+    let wall = |location, age: f64| if location == 0 && age % 4.0 == 0.0 { pit(age) } else { 10.0 - 0.03 * age };
+    let found = assessed(6, &[2.0, 4.0, 6.0, 8.0, 10.0, 12.0, 14.0], wall);
+    assert!(lower(&found) < 1.3 * (pit(14.0) - 7.0) / 0.2, "{}", lower(&found));
+}
+
+#[test]
+fn a_thicker_point_that_wears_faster_sets_the_life() {
+    let text = |bottom_rate: f64| {
+        let row = |age: f64| format!("L0,{age},{:.2},{:.2},7\n", 8.4 - 0.01 * age, 11.0 - bottom_rate * age);
+        "location,age_years,Top (mm),Bottom (mm),minimum_mm\n".to_string() + &[2.0, 5.0, 8.0].map(row).concat()
+    };
+    let found = assess(&[("s.csv", &text(0.3))]);
+    let life = first(&found).residual_life_years;
+    let true_life = (11.0 - 0.3 * 8.0 - 7.0) / 0.3;
+    assert!(life.lower < Some(true_life) && life.median < Some(1.3 * true_life), "{life:?}");
+    assert_eq!(warnings(&found, "faster-point").len(), 1);
+    assert!(warnings(&assess(&[("s.csv", &text(0.02))]), "faster-point").is_empty());
+}
+
+#[test]
+fn one_fall_is_not_made_a_change_of_its_neighbours() {
+    for fall in [1.3, 1.4, 1.5, 1.6] {
+        let wall = |location, age| 10.0 - 0.02 * age - if location == 12 && age == 20.0 { fall } else { 0.0 };
+        let found = assessed(13, &[4.0, 8.0, 12.0, 16.0, 20.0], wall);
+        assert!(first(&found).shape != Some(remlife::forecast::Shape::Quickening), "{fall}: {:?}", first(&found));
+    }
+}

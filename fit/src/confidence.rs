@@ -20,6 +20,12 @@ impl Interval {
         self.bounds().map(|bound| bound.map(&function)).into()
     }
 
+    /// Of two intervals of a time, the earlier of each bound. A missing one is later than any.
+    pub fn sooner(self, other: Self) -> Self {
+        let (own, other) = (self.bounds(), other.bounds());
+        std::array::from_fn(|at| own[at].into_iter().chain(other[at]).reduce(f64::min)).into()
+    }
+
     pub fn bounds(self) -> [Option<f64>; 3] {
         [self.lower, self.median, self.upper]
     }

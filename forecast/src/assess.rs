@@ -1,7 +1,6 @@
 //! A whole study: its locations, then its members.
 
 use crate::backtest::Hidden;
-use crate::cautions;
 use crate::document::{StudyError, nearest};
 use crate::history::{Fleet, Place, loosely};
 use crate::locations::Subject;
@@ -11,6 +10,7 @@ use crate::result::{Assessment, Backtest, Overview, Regressions, SCHEMA, Warning
 use crate::retirement::{self, Minimum};
 use crate::study::{self, Draft, Procedure, Study};
 use crate::wear::{Plates, Surveyed, plates_named};
+use crate::{Interval, cautions, faster_points};
 use rayon::prelude::*;
 use remlife_fit::calibrated::Calibration;
 use remlife_fit::{regression, screen};
@@ -84,9 +84,11 @@ pub fn assess(
     let ready = read_members(&drafts, &setting, &mut warnings)?;
 
     let minimum = study.minimum.map(|value| Minimum::stated(value, "stated for all locations"));
+    let of_points = calibration.as_ref().map(|whole| lives_of_faster_points(&fleet, study, whole, minimum.as_ref()));
     let locations = each(&fleet, study, calibration.as_ref(), |subject| {
         progress.step();
-        Some(subject.assess(minimum.as_ref(), &fleet))
+        let faster_point = of_points.as_ref().and_then(|lives| lives.get(&subject.entry.index).copied());
+        Some(subject.assess(minimum.as_ref(), faster_point, &fleet))
     });
     let of_members = plates.values().flat_map(Plates::values).flatten().map(|plate| plate.place).collect();
     warnings.extend(cautions::of_locations(&locations, &of_members));
@@ -118,6 +120,22 @@ pub fn assess(
         backtest,
     };
     Ok(Assessment { overview, locations, members })
+}
+
+/// By the index of a place, the shortest life of its points that wear faster than its thinnest.
+fn lives_of_faster_points(
+    fleet: &Fleet,
+    study: &Study,
+    calibration: &Calibration,
+    general_minimum: Option<&Minimum>,
+) -> BTreeMap<usize, Interval> {
+    let points = faster_points::of(fleet);
+    let life = |subject: &Subject| Some((subject.entry.index, subject.calibrated_life(general_minimum)?));
+    let mut lives: BTreeMap<usize, Interval> = BTreeMap::new();
+    for (place, life) in each(&points, study, Some(&calibration.applied_to(&points.series)), life) {
+        lives.entry(place).and_modify(|known| *known = known.sooner(life)).or_insert(life);
+    }
+    lives
 }
 
 /// Every member is read before any is solved, so that a fault stops the run at once. A fault that lies in

@@ -34,6 +34,11 @@ pub fn of_locations(locations: &[Location], of_members: &BTreeSet<usize>) -> Vec
             "readings of one point on one day differ by more than a gauge does, so the least of them counts. If they \
              are of different places, give each its own name",
         ),
+        (
+            "faster-point",
+            "a point that is not the thinnest wears much faster, and sets the life. The thickness, the rates and the \
+             chart are those of the thinnest point; give the faster one a location of its own to see its figures",
+        ),
         ("substantial-corrosion", "substantial corrosion: most of the loss that is allowed has been used up"),
         ("in-service-after-survey", "an in-service date later than the first survey, which is not used"),
     ];
@@ -42,29 +47,26 @@ pub fn of_locations(locations: &[Location], of_members: &BTreeSet<usize>) -> Vec
         let flagged = locations.iter().filter(|location| location.flags.contains(&code) && !is_excused(location));
         Some(Warning::new(code, first_and_more(flagged.map(Location::name))?, what))
     };
-    said.into_iter().filter_map(warn).chain(quickened(locations)).chain(shorter_by_code(locations)).collect()
+    let quickened = of_shortest("rate-change", locations, Location::rate_change_in_words);
+    let shorter_by_code = of_shortest("code-life-shorter", locations, why_code_life_is_shorter);
+    said.into_iter().filter_map(warn).chain(quickened).chain(shorter_by_code).collect()
 }
 
-/// Tells of the location with the shortest life, and counts the others.
-fn of_shortest(code: &'static str, mut found: Vec<(&Location, String)>) -> Option<Warning> {
+/// Tells of the flagged location with the shortest life, and counts the others.
+fn of_shortest(flag: &'static str, locations: &[Location], said: fn(&Location) -> Option<String>) -> Option<Warning> {
     let life = |location: &Location| location.residual_life_years.lower.unwrap_or(f64::INFINITY);
-    let shortest = (0..found.len()).min_by(|&a, &b| life(found[a].0).total_cmp(&life(found[b].0)))?;
-    let (location, said) = found.swap_remove(shortest);
-    let more = if found.is_empty() { String::new() } else { format!(". {} more are flagged {code}", found.len()) };
-    Some(Warning::new(code, location.name(), format!("{said}{more}")))
-}
-
-fn quickened(locations: &[Location]) -> Option<Warning> {
-    let found = locations.iter().filter_map(|location| Some((location, location.rate_change_in_words()?)));
-    of_shortest("rate-change", found.collect())
-}
-
-fn shorter_by_code(locations: &[Location]) -> Option<Warning> {
-    let said = |location: &Location| {
-        let (life, why) = location.code_life_years.zip(location.code_life_differs)?;
-        Some(format!("the code life of {life:.1} years is under the lower bound or the next inspection: {why}"))
+    let flagged = || locations.iter().filter(|location| location.flags.contains(&flag));
+    let shortest = flagged().min_by(|a, b| life(a).total_cmp(&life(b)))?;
+    let more = match flagged().count() - 1 {
+        0 => String::new(),
+        others => format!(". {others} more are flagged {flag}"),
     };
-    of_shortest("code-life-shorter", locations.iter().filter_map(|one| Some((one, said(one)?))).collect())
+    Some(Warning::new(flag, shortest.name(), said(shortest)? + &more))
+}
+
+fn why_code_life_is_shorter(location: &Location) -> Option<String> {
+    let (life, why) = location.code_life_years.zip(location.code_life_differs)?;
+    Some(format!("the code life of {life:.1} years is under the lower bound or the next inspection: {why}"))
 }
 
 /// The general minimum only fills gaps, which matters where it would have been the stricter.

@@ -168,7 +168,7 @@ impl<'a> Fleet<'a> {
         for &at in replacements {
             let mut new = series.clone();
             new.surveys = series.surveys.split_off(at - taken);
-            let start = new.first().age;
+            let start = new.first().age - series.surveys.last().map_or(0.0, |old| years_served(&new, old));
             new.surveys.iter_mut().for_each(|survey| survey.age -= start);
             (new.age_known, new.replaces_previous) = (true, at > taken);
             if at > taken {
@@ -205,6 +205,20 @@ impl<'a> Fleet<'a> {
     }
 }
 
+/// The years for which new metal had served at its first survey: those in which it would have lost what it is short of
+/// nominal, at the rate that it shows afterwards. They began after the old metal's last survey.
+fn years_served(new: &Series, old: &Survey) -> f64 {
+    /// A wall within this share of its nominal may have left the mill so.
+    const MILL_TOLERANCE: f64 = 0.04;
+    let (first, last) = (new.first(), new.last());
+    let shortfall = new.nominal.map_or(0.0, |nominal| (1.0 - MILL_TOLERANCE) * nominal - first.thickness);
+    let fall = first.thickness - last.thickness;
+    if shortfall <= 0.0 || fall <= 0.0 {
+        return 0.0;
+    }
+    (shortfall / fall * (last.age - first.age)).min(first.age - old.age)
+}
+
 #[derive(Clone, Copy)]
 struct Dates {
     assessment: Option<NaiveDate>,
@@ -212,10 +226,13 @@ struct Dates {
     written: Option<NaiveDate>,
 }
 
-/// Repeats agree if they span no more than this, in mm, and this share of the wall. On a wall of 10 mm that is 0.35 mm,
-/// which a gauge with a scatter of 0.1 mm exceeds in about one pair of 75.
-const REPEAT_SPAN: f64 = 0.2;
-const REPEAT_SPAN_SHARE: f64 = 0.015;
+/// The most that a gauge's repeats span on this wall, in mm. On a wall of 10 mm that is 0.35 mm, which a gauge with a
+/// scatter of 0.1 mm exceeds in about one pair of 75.
+pub fn repeat_span(wall: f64) -> f64 {
+    const ON_ANY_WALL: f64 = 0.2;
+    const SHARE_OF_WALL: f64 = 0.015;
+    ON_ANY_WALL + SHARE_OF_WALL * wall
+}
 
 /// Several readings as one.
 #[derive(Clone, Copy)]
@@ -237,7 +254,7 @@ impl Pooled {
         let walls = || readings.iter().map(|reading| reading.thickness);
         let least = walls().fold(f64::INFINITY, f64::min);
         let greatest = walls().fold(0.0, f64::max);
-        if greatest - least <= REPEAT_SPAN + REPEAT_SPAN_SHARE * greatest {
+        if greatest - least <= repeat_span(greatest) {
             Self::mean_of(readings)
         } else {
             Self { thickness: least, readings: 1, disagree: true }

@@ -9,6 +9,7 @@ mod cautions;
 mod code_life;
 mod document;
 pub mod emission;
+mod faster_points;
 mod history;
 mod inputs;
 mod inspection;

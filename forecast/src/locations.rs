@@ -71,7 +71,15 @@ impl Subject<'_> {
         }
     }
 
-    pub fn assess(&self, general_minimum: Option<&Minimum>, fleet: &Fleet) -> Location {
+    /// From its last survey. `None` without a minimum, or under the classical procedure.
+    pub fn calibrated_life(&self, general_minimum: Option<&Minimum>) -> Option<Interval> {
+        let minimum = self.minimum(general_minimum).0?;
+        let within = self.horizon() - self.series.last().age;
+        Some(self.outlook?.years_to(minimum, within, &self.study.confidence))
+    }
+
+    /// `faster_point` is the life of a point that is not yet its thinnest.
+    pub fn assess(&self, general_minimum: Option<&Minimum>, faster_point: Option<Interval>, fleet: &Fleet) -> Location {
         let (Self { study, entry, series, outlook, .. }, confidence) = (*self, &self.study.confidence);
         let (last, fits, rates, horizon) = (series.last(), self.fits(), CodeRates::of(series), self.horizon());
         let (chosen, (minimum, minimum_from)) = (self.chosen(&fits), self.minimum(general_minimum));
@@ -87,9 +95,9 @@ impl Subject<'_> {
         if let Some(code_life) = code_life_years.filter(|_| self.signs.sudden_loss.is_some() && chosen.is_some()) {
             classical_life.lower = Some(classical_life.lower.unwrap_or(code_life).min(code_life));
         }
-        let residual = outlook.map_or(classical_life, |outlook| {
-            life(&|minimum| Some(outlook.years_to(minimum, horizon - last.age, confidence)))
-        });
+        let of_thinnest =
+            if outlook.is_some() { life(&|_| self.calibrated_life(general_minimum)) } else { classical_life };
+        let residual = faster_point.map_or(of_thinnest, |life| life.sooner(of_thinnest));
         let ahead = |of_reading: bool| match (outlook, chosen) {
             (Some(outlook), _) if of_reading => outlook.reading(study.ahead, confidence),
             (Some(outlook), _) => outlook.thickness(study.ahead, confidence),
@@ -102,6 +110,7 @@ impl Subject<'_> {
         let mut flags = self.flags();
         let raised = [
             ("below-minimum", is_below),
+            ("faster-point", residual != of_thinnest),
             ("no-loss-detected", rates.governing == Some(0.0)),
             ("no-minimum", minimum.is_none()),
             ("doubtful-minimum", minimum.is_some_and(|minimum| minimum > 0.0 && minimum < 0.05 * series.wall())),

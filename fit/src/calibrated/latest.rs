@@ -9,15 +9,8 @@ use super::hypothesis::{Hypothesis, Kind};
 use super::priors::PRIORS;
 use super::state::State;
 use super::variances::Scatter;
-use super::visits::{Place, Visit};
+use super::visits::Place;
 use remlife_numerics::normal;
-
-/// A place's last visit, if that is in the last campaign, and its last one in an earlier campaign.
-fn last_interval<'p>(group: &Group, place: &'p Place) -> Option<[&'p Visit; 2]> {
-    let last = Some(place.last()).filter(|last| last.campaign + 1 == group.layout.campaigns.len())?;
-    let before = place.visits.iter().rfind(|visit| visit.campaign < last.campaign && visit.age < last.age)?;
-    Some([before, last])
-}
 
 #[derive(Default)]
 pub struct Latest {
@@ -34,7 +27,7 @@ impl Latest {
     pub fn new(group: &Group, scatter: &Scatter, rates: &[f64]) -> Self {
         let [mut count, mut fall, mut expected, mut years] = [0.0; 4];
         for (place, rate) in group.layout.places.iter().zip(rates) {
-            let Some([before, last]) = last_interval(group, place) else { continue };
+            let Some([before, last]) = group.layout.last_two(place) else { continue };
             count += 1.0;
             fall += before.value - last.value;
             expected += rate * (last.age - before.age);
@@ -58,7 +51,7 @@ impl Latest {
 
     /// Gives the two accounts their weights among the hypotheses of one place.
     pub fn add_to(&self, group: &Group, place: &Place, hypotheses: &mut Vec<Hypothesis>) {
-        let Some([before, last]) = last_interval(group, place) else { return };
+        let Some([before, last]) = group.layout.last_two(place) else { return };
         let years = last.age - before.age;
         let past_years = before.age - place.origin().0;
         let past_rate = if past_years > 0.0 { (-before.value / past_years).max(0.0) } else { 0.0 };

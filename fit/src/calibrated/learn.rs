@@ -37,7 +37,6 @@ pub fn variances(fleet: &[Series], signs: &[Signs], groups: &[Range<usize>], sta
         variances.deviations[Sd::Gauge as usize].sd = scatter.unwrap_or(variances.sd(Sd::Gauge));
     }
     let mut sample = sample(fleet, signs, groups, &variances);
-    sample.par_iter_mut().for_each(|group| pass::weigh_first(group, &variances));
     let walls_differ = sample.iter().any(|group| (group.layout.wall / wall - 1.0).abs() > ALIKE_WALLS);
     for round in 0..ROUNDS {
         let refine = |group: &mut Group| {

@@ -12,11 +12,6 @@ use super::visits::Place;
 /// In (mm a year)². It keeps the variances that are multiples of a pace over 0.
 const LEAST_PACE: f64 = 1e-12;
 
-/// A place starts with half its weight if the squares of its errors, in deviations, are this much over what is expected.
-const GROSS_MISFIT: f64 = 25.0;
-/// The courses are selected again once a place starts with less weight than this.
-const NEARLY_WHOLE: f64 = 0.9;
-
 /// One place, weighed.
 pub struct Account<'a> {
     pub component: &'a Component<'a>,
@@ -99,18 +94,19 @@ pub fn run<T>(
     (Findings::new(&component, &component.solve(), places), answers)
 }
 
-/// A short pass, which takes a place for a follower as far as its readings are not grossly at odds with the others'.
-/// At full weight such a place would bend its component's course, and its neighbours would seem the odd ones.
+/// A short pass, which takes every place for a follower.
 fn run_as_followers(group: &Group, variances: &Variances, selection: &Selection) -> Findings {
     let component = Component::new(group, variances, selection);
     let posterior = component.solve();
     let changes = variances.own_changes_seen;
-    let finding = |index| {
-        let means = component.means_of(index, &posterior);
-        let misfit = (means.noise_squares - means.noise_count).max(0.0) / GROSS_MISFIT;
-        Finding { follows: 1.0 / (1.0 + misfit.powi(3)), changes, means, heavy: None, unusual: 0.0 }
+        let finding = |index| Finding {
+        follows: 1.0,
+        changes,
+        means: component.means_of(index, &posterior),
+        heavy: None,
+        unusual: 0.0,
     };
-    Findings::new(&component, &posterior, (0..group.layout.places.len()).map(finding).collect())
+Findings::new(&component, &posterior, (0..group.layout.places.len()).map(finding).collect())
 }
 
 /// With one survey and no age, the loss from nominal took an unknown time, which may have been short.
@@ -231,14 +227,6 @@ impl Findings {
     }
 }
 
-/// Gives each place of a fresh group the weight with which the passes start, and changes nothing else.
-pub fn weigh_first(group: &mut Group, variances: &Variances) {
-    let findings = run_as_followers(group, variances, &Component::plausible(group, variances));
-    for (standing, finding) in group.estimates.standings.iter_mut().zip(&findings.places) {
-        standing.follows = finding.follows;
-    }
-}
-
 /// Brings a fresh group's estimates to rest, and returns what `read` makes of the accounts of the last pass. Each pass
 /// moves the estimates only as far as it finds them out of place, so that it can be the last where it would not.
 pub fn settle<T>(group: &mut Group, variances: &Variances, read: impl Fn(&Account) -> T) -> (Findings, Vec<T>) {
@@ -246,11 +234,8 @@ pub fn settle<T>(group: &mut Group, variances: &Variances, read: impl Fn(&Accoun
         /// Estimates are left alone up to the first distance from what a pass finds, and are replaced from the second.
     const AT_REST: f64 = 0.3;
     const OUT_OF_PLACE: f64 = 0.5;
-    let mut selection = Component::plausible(group, variances);
+    let selection = Component::plausible(group, variances);
     group.estimates = run_as_followers(group, variances, &selection).estimates(&group.estimates, variances);
-    if group.estimates.standings.iter().any(|standing| standing.follows < NEARLY_WHOLE) {
-        selection = Component::plausible(group, variances);
-    }
     let mut found = run(group, variances, &selection, &read);
     for _ in 1..MOST_PASSES {
         let next = found.0.estimates(&group.estimates, variances);

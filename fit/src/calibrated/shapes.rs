@@ -100,6 +100,8 @@ pub const fn paused(pause: Pause) -> Curve {
 }
 
 pub const SHAPES: usize = 32;
+/// The place of the straight line among them.
+pub const STEADY: usize = 0;
 
 /// The prior of the shapes. The last number of each is its weight in percent. The irregular ones fill a block.
 pub const CURVES: [Curve; SHAPES] = [

@@ -94,6 +94,13 @@ impl<'a> Layout<'a> {
             places,
         }
     }
+
+    /// A place's last visit in an earlier campaign and its last visit, if that is in the last campaign.
+    pub fn last_two<'p>(&self, place: &'p Place) -> Option<[&'p Visit; 2]> {
+        let last = Some(place.last()).filter(|last| last.campaign + 1 == self.campaigns.len())?;
+        let before = place.visits.iter().rfind(|visit| visit.campaign < last.campaign && visit.age < last.age)?;
+        Some([before, last])
+    }
 }
 
 struct Clock {

@@ -22,6 +22,7 @@ const MEANINGS: &[(&str, &str)] = &[
     ("low-last-survey", "The last survey is rather far under the trend, which shortens the lower bound."),
     ("rate-change", "The wear has more likely than not quickened by half or more. The forecast follows it."),
     ("code-life-shorter", "The code life is under the lower bound, or ends before the next inspection."),
+    ("faster-point", "A point that is not the thinnest wears much faster, and sets the life."),
     ("implausible-reading", "A reading that cannot be of this wall is left out."),
     ("unreadable-reading", "A cell of this location could not be read."),
     ("withdrawn-reading", "A reading is struck through or marked void in its sheet, and is left out."),

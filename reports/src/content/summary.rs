@@ -16,6 +16,7 @@ const GRAVE: &[&str] = &[
     "poor-coverage",
     "rate-change",
     "code-life-shorter",
+    "faster-point",
     "not-converged",
     "tail-not-followed",
     "bad-row",

@@ -7,7 +7,7 @@ use crate::calibrated::block::{BLOCK, Block, gather};
 use crate::calibrated::changes::{Ladder, share_between};
 use crate::calibrated::group::Group;
 use crate::calibrated::priors::{Normal, PRIORS};
-use crate::calibrated::shapes::{CURVES, Curve, SHAPES, Shape, paused};
+use crate::calibrated::shapes::{CURVES, Curve, SHAPES, STEADY, Shape, paused};
 use crate::calibrated::variances::{Scatter, Variances};
 use crate::calibrated::visits::Layout;
 use remlife_numerics::{Real, normal};
@@ -120,7 +120,7 @@ pub fn all(group: &Group, variances: &Variances, scatter: &Scatter) -> [Course; 
             None => (change, &of_steady, 1.0 - resumed),
         };
         let cell = change / rungs.len();
-        let curve = if at < FIRST_RESUMED { CURVES[0] } else { paused(pauses[cell]) };
+        let curve = if at < FIRST_RESUMED { CURVES[STEADY] } else { paused(pauses[cell]) };
         let (rung, size_chance) = rungs[change % rungs.len()];
         let last_age = layout.last_age;
         let time_chance = share_between(last_age - edges[cell + 1], last_age - edges[cell], last_age);
@@ -151,8 +151,7 @@ fn cell_edges(layout: &Layout) -> [f64; TIMES + 1] {
 /// The mean fall of the places over the last interval, in mm a year; 0 for a rise.
 fn last_fall(layout: &Layout) -> f64 {
     let falls = layout.places.iter().filter_map(|place| {
-        let last = place.last();
-        let before = place.visits.iter().rfind(|visit| visit.campaign < last.campaign)?;
+        let [before, last] = layout.last_two(place)?;
         Some((before.value - last.value) / (last.age - before.age).max(layout.last_interval))
     });
     (falls.sum::<f64>() / layout.places.len() as f64).max(0.0)

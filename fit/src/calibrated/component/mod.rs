@@ -19,6 +19,7 @@ pub use neighbours::Neighbours;
 use super::block::BLOCK;
 use super::group::Group;
 use super::rate_prior::RatePrior;
+use super::shapes::{SHAPES, STEADY};
 use super::variances::{Scatter, Variances};
 use courses::Courses;
 use equations::{Equations, Solution};
@@ -108,7 +109,10 @@ impl<'c> Component<'c> {
             |(course, verdict): (&Course, Verdict)| libm::log(course.prior) + of_others * verdict.log_evidence;
         let log_weights: Vec<f64> = all.courses.iter().zip(all.solve().verdicts()).map(tempered).collect();
         let least = log_weights.iter().copied().fold(f64::MIN, f64::max) + libm::log(RULED_OUT);
-        Selection(std::array::from_fn(|at| log_weights[at] >= least))
+        // One place's fall can also make a common change of it, against which no other course counts. Without that
+        // place there may be none, so steady wear and the likeliest shape always stay.
+        let likeliest_shape = (0..SHAPES).max_by(|&a, &b| log_weights[a].total_cmp(&log_weights[b]));
+        Selection(std::array::from_fn(|at| log_weights[at] >= least || at == STEADY || Some(at) == likeliest_shape))
     }
 
     /// With the weights as they stand, and so without asking whether the `index`-th place follows.
