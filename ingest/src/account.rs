@@ -1,6 +1,7 @@
 //! The account of how each sheet was understood. Every filled row is in it once.
 
 use crate::cells::{Sheet, sheet_place};
+use chrono::NaiveDate;
 use serde::Serialize;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -54,6 +55,8 @@ pub struct SheetAccount {
 
 /// Starts the layout of a sheet that was not read.
 const SKIPPED: &str = "skipped: ";
+/// Starts the layout of a table with no dates of its own.
+pub const ONE_SURVEY: &str = "one survey, ";
 /// A sheet's line names this many columns of a kind, and counts the rest.
 const NAMED_COLUMNS: usize = 8;
 /// It gives no more than this many of the nominals and limits that titles state.
@@ -104,6 +107,18 @@ impl SheetAccount {
         let stated = self.stated.iter().take(MOST_STATED).map(|stated| format!("; stated {stated}"));
         let stated = stated.chain((self.stated.len() > MOST_STATED).then(|| " and more".into()));
         format!("{}{}{unused}", self.layout, used.chain(stated).collect::<String>())
+    }
+
+    /// The first table gives the layout. If that has one survey, the titles further down may date more.
+    pub(crate) fn count_surveys(&mut self, dates: impl Iterator<Item = Option<NaiveDate>>) {
+        if !self.layout.starts_with(ONE_SURVEY) {
+            return;
+        }
+        let count = dates.flatten().collect::<foldhash::HashSet<_>>().len();
+        if count > 1 {
+            let rest = self.layout.find("; ").map_or("", |at| &self.layout[at..]);
+            self.layout = format!("{count} surveys, each under its date{rest}");
+        }
     }
 
     /// Marks the whole sheet as skipped, and these of its rows with it.

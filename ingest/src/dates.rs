@@ -130,6 +130,11 @@ pub fn find(text: &str) -> Option<(Written, Range<usize>)> {
     })
 }
 
+/// Whether a text holds a day or a month. Four digits alone may be part of a tag.
+pub fn has_more_than_year(text: &str) -> bool {
+    find(text).is_some_and(|(_, range)| range.len() > 4)
+}
+
 /// The letter and the name of each recent era, and the year before its first.
 const JAPANESE_ERAS: [([&str; 2], u32); 3] = [(["S", "昭和"], 1925), (["H", "平成"], 1988), (["R", "令和"], 2018)];
 

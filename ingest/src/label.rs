@@ -93,6 +93,14 @@ impl Label {
         if label.date.is_some() && VOCABULARY.foretold.any_of(&all) {
             label.meaning = Some(Meaning { role: Role::Derived, rank: 0, whole: true });
         }
+        if label.wall_unit().is_some() && matches!(&all[..], [word] if VOCABULARY.as_made.has(word)) {
+            label.meaning = Some(Meaning { role: Role::Nominal, rank: 1, whole: true });
+        }
+        // A limit in percent of wear is an allowance, whatever it is called.
+        let limits_a_loss = all.iter().any(|word| VOCABULARY.fits("@loss", word)) && label.percent;
+        if let Some(meaning) = label.meaning.as_mut().filter(|own| own.role == Role::Minimum && limits_a_loss) {
+            meaning.role = Role::Allowance;
+        }
         label.weigh_unit(text);
         label
     }

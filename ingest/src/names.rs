@@ -140,9 +140,9 @@ pub fn name_components(all: &mut Readings) {
     let are_lines = names.values().all(|((_, is_name), has_siblings)| *is_name && *has_siblings);
     let has_history = spans.values().flatten().any(|span| span.2 > span.1 + SAME_CAMPAIGN);
     let look_like_tags = names.values().all(|((name, _), _)| name.contains(|c: char| c.is_ascii_digit()));
-    // Sheets named "SS2" and "SS3" look like two lines. But each has one date, and every wall is thinner on the later.
+    // Sheets named "SS2" and "SS3" look like two lines. But each has one date, and most walls are thinner on the later.
     let are_successive =
-        look_like_tags && !has_history && clashes == 0 && shared >= TELLING_PLACES && 10 * rises <= shared;
+        look_like_tags && !has_history && clashes == 0 && shared >= TELLING_PLACES && 4 * rises <= shared;
     if are_lines && are_successive {
         let message = "no column names a component. The sheets have the same locations on different dates, and are \
                        taken as surveys of the same places. If each is a line of its own, type its name above its \

@@ -177,6 +177,15 @@ pub fn lengths_in(text: &str) -> impl Iterator<Item = Measure> {
     })
 }
 
+/// The percentages in a sentence.
+pub fn percents_in(text: &str) -> impl Iterator<Item = Measure> {
+    text.match_indices('%').filter_map(|(at, _)| {
+        let before = text[..at].trim_end();
+        let rest = before.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
+        plain(before[rest.len()..].trim_start_matches(',')).map(Measure::Percent)
+    })
+}
+
 /// The wall of a pipe's size, such as `159x6` or `Ø114,3 × 6,02`.
 pub fn wall_of_size(text: &str) -> Option<Measure> {
     let (diameter, wall) = text.split_once(['x', 'X', 'х', 'Х', '×', '*'])?;

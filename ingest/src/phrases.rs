@@ -1,7 +1,7 @@
 //! What a cell says in words: that the wall is holed, that a row is void, or that it sums up the table.
 
 use crate::cells::Value;
-use crate::vocabulary::VOCABULARY;
+use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::{header_words, words};
 
 /// "HOLE" or "through-wall leak", and not "no leak".
@@ -36,6 +36,18 @@ pub fn says_replaced(header: &str, text: &str, is_event: bool) -> bool {
     ticked || (plainly && VOCABULARY.replaced.any_of(&said) && !VOCABULARY.not_yet.any_of(&said))
 }
 
+/// "Renew at 9.5" or "15 % max", and not "min 4.1", which may be a reading.
+pub fn says_limit(text: &str) -> bool {
+    let said = header_words(text);
+    let has = |classes: &[&str]| said.iter().any(|word| classes.iter().any(|class| VOCABULARY.fits(class, word)));
+    let is_minimum =
+        |words: &[String]| VOCABULARY.meaning(words).is_some_and(|own| own.role == Role::Minimum && own.rank > 0);
+    has(&["@allowed", "@limit", "@required"])
+        || (text.contains('%') && has(&["@most", "@least"]))
+        || VOCABULARY.of_a_limit.any_of(&said)
+        || said.windows(2).any(is_minimum)
+}
+
 /// "Average" or "Minimum reading", where a location's name would stand.
 pub fn is_summary(text: &str) -> bool {
     let said = words(text);
@@ -65,6 +77,5 @@ pub fn says_foretold(text: &str) -> bool {
 /// A text alone in its row that names the rows under it: not a date, nor a note on a retest.
 pub fn names_a_section(value: &Value) -> bool {
     let text = value.text();
-    let has_day = crate::dates::find(&text).is_some_and(|(_, range)| range.len() > 4);
-    !value.measure.is_quantity() && !has_day && !says_retest(&text)
+    !value.measure.is_quantity() && !crate::dates::has_more_than_year(&text) && !says_retest(&text)
 }

@@ -167,6 +167,7 @@ impl<'a> Job<'a> {
         calendar: &mut Calendar,
         page: &mut Context,
     ) -> Result<Vec<Refusal>, Error> {
+        let readings_before = self.all.readings.len();
         let mut account = SheetAccount::of(sheet);
         let mut refusals = Vec::new();
         let why_not = if sheet.hidden {
@@ -200,6 +201,7 @@ impl<'a> Job<'a> {
                 ));
             }
         }
+        account.count_surveys(self.all.readings[readings_before..].iter().map(|reading| reading.date));
         self.all.sheets.push(account);
         Ok(refusals)
     }

@@ -35,6 +35,14 @@ pub fn key(name: &str, is_location: bool) -> String {
     if joined.is_ascii() { joined } else { joined.chars().map(latin).collect() }
 }
 
+/// Whether the key of a name holds that of a kind of part, as "east head" holds "heads". A number names no kind.
+pub fn is_of_kind(name: &str, kind: &str) -> bool {
+    let singular = |word: &str| word.strip_suffix('s').filter(|stem| stem.len() > 2).unwrap_or(word).to_string();
+    let own: Vec<String> = name.split(' ').map(singular).collect();
+    let wanted: Vec<String> = kind.split(' ').map(singular).collect();
+    wanted.iter().any(|word| word.chars().count() > 2) && own.windows(wanted.len()).any(|run| run == wanted)
+}
+
 /// Orders names as people do, with 2 before 10.
 pub fn natural(a: &str, b: &str) -> Ordering {
     fn runs(text: &str) -> impl Iterator<Item = (usize, &[u8])> {

@@ -133,6 +133,8 @@ pub struct Vocabulary {
     pub positions: Words,
     pub clock: Words,
     pub own_places: Words,
+    pub as_made: Words,
+    pub of_a_limit: Words,
     pub along_a_line: Words,
     pub of_a_tally: Words,
     pub months: Vec<Words>,

@@ -10,6 +10,7 @@ use super::set_aside;
 use super::shapes::Shape;
 use super::state::State;
 use super::variances::Variances;
+use super::visits::Place;
 
 /// Of the hypotheses of one place.
 const USUAL_COUNT: usize = 160;
@@ -70,7 +71,7 @@ impl Conclusion {
                 (_, false) => Evidence::Own,
             },
             last_fall: last_fall(account),
-            rate_change: rate_change(account, &hypotheses),
+            rate_change: rate_change(place, &hypotheses),
         };
         Self { hypotheses, future: future(account, variances, reading_variance, shared), findings }
     }
@@ -132,25 +133,38 @@ fn favoured(hypotheses: &[Hypothesis]) -> (Shape, f64) {
     weights.into_iter().fold(weights[0], |best, other| if other.1 > best.1 { other } else { best })
 }
 
-fn rate_change(account: &Account, hypotheses: &[Hypothesis]) -> Option<RateChange> {
-    let place = account.setting.place;
+/// How long ago and from what rate, in mm a year, the wear has markedly quickened under a hypothesis.
+fn marked_change(one: &Hypothesis, place: &Place) -> Option<(f64, f64)> {
     let watched = place.last().age - place.visits[0].age;
-    let present = Hypothesis::present_rate;
-    let is_marked = |one: &&Hypothesis| match one.kind {
+    let since = one.path.since;
+    let present = one.present_rate();
+    match one.kind {
         Kind::Quickened => {
-            present(one) >= (MARKED_CHANGE * one.rate_before).max(MARKED_RESUMPTION * one.past_rate)
-                && (place.is_anchored() || one.path.since < watched)
+            let is_marked = present >= (MARKED_CHANGE * one.rate_before).max(MARKED_RESUMPTION * one.past_rate);
+            (is_marked && (place.is_anchored() || since < watched)).then_some((since, one.rate_before))
         }
-        Kind::Smooth(Shape::LateStart) => one.path.since < watched,
-        _ => false,
-    };
-    let marked = || hypotheses.iter().filter(is_marked);
-    let probability: f64 = marked().map(|one| one.weight).sum();
-    let mean = |of: &dyn Fn(&Hypothesis) -> f64| marked().map(|one| one.weight * of(one)).sum::<f64>() / probability;
-    (probability > 0.0).then(|| RateChange {
+        Kind::Smooth(Shape::LateStart) => (since < watched).then_some((since, one.rate_before)),
+        // Wear that keeps quickening passed its mean rate about halfway through the surveys.
+        Kind::Smooth(Shape::Quickening) => {
+            (present >= MARKED_CHANGE * one.state.rate).then_some((watched / 2.0, one.state.rate))
+        }
+        _ => None,
+    }
+}
+
+fn rate_change(place: &Place, hypotheses: &[Hypothesis]) -> Option<RateChange> {
+    let [mut probability, mut years, mut from, mut to] = [0.0; 4];
+    for one in hypotheses {
+        let Some((since, rate_before)) = marked_change(one, place) else { continue };
+        probability += one.weight;
+        years += one.weight * since;
+        from += one.weight * rate_before;
+        to += one.weight * one.present_rate();
+    }
+(probability > 0.0).then(|| RateChange {
         probability: probability.min(1.0),
-        years_before_last_survey: mean(&|one| one.path.since) + place.years_uncounted,
-        from_mm_per_year: mean(&|one| one.rate_before),
-        to_mm_per_year: mean(&present),
+        years_before_last_survey: years / probability + place.years_uncounted,
+        from_mm_per_year: from / probability,
+        to_mm_per_year: to / probability,
     })
 }

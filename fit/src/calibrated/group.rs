@@ -16,7 +16,7 @@ const UNSEEN_LOSS: f64 = 0.005;
 /// What the last pass found of one place.
 #[derive(Debug, Clone, Copy)]
 pub struct Standing {
-    /// The probability that it follows its component, which is the weight of its surveys in the component's course.
+    /// The weight of its surveys in the component's course: the probability that it follows, times its voice.
     pub follows: f64,
     /// The mean square of its rate, which scales its wander.
     pub pace: f64,
@@ -77,8 +77,9 @@ impl<'a> Group<'a> {
     pub fn new(members: &[(&'a Series, &Signs)], variances: &Variances) -> Self {
         let layout = Layout::new(members);
         let pace = first_pace(&layout.places).unwrap_or_else(|| variances.rate_for(layout.wall).mean_square());
+        let standing = |place: &Place| Standing { follows: place.voice, pace, changes: variances.own_changes_seen };
         let estimates = Estimates {
-            standings: vec![Standing { follows: 1.0, pace, changes: variances.own_changes_seen }; layout.places.len()],
+            standings: layout.places.iter().map(standing).collect(),
             pace,
             spread: FIRST_SPREAD * pace * variances.rate_cov.powi(2),
             noise: 1.0,

@@ -65,7 +65,7 @@ impl Hypothesis {
     /// In mm a year, at the last visit.
     pub fn present_rate(&self) -> f64 {
         let Path { since, scale, exponent, decay } = self.path;
-        match (since > 0.0, decay > 0.0, exponent == 1.0) {
+        match (since > 0.0, decay != 0.0, exponent == 1.0) {
             (false, ..) => self.rate_before,
             (true, true, _) => self.state.rate * scale * decay * libm::exp(-decay * since),
             (true, false, true) => self.state.rate * scale,

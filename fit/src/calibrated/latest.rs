@@ -2,15 +2,21 @@
 //!
 //! There are only so many courses. One that fits badly leaves the rest to the offsets, and with that would explain away
 //! a second quickening, or take a crew's thick readings for a pause. So two plain accounts are kept beside them: the
-//! last fall goes on, or the last rise was an offset and the wear went on as before.
+//! last fall goes on, or the last rise or stall was an offset and the wear went on as before.
 
 use super::group::Group;
 use super::hypothesis::{Hypothesis, Kind};
 use super::priors::PRIORS;
 use super::state::State;
 use super::variances::Scatter;
-use super::visits::Place;
+use super::visits::{Place, Visit};
 use remlife_numerics::normal;
+
+/// In mm a year, over the interval that ends at this visit; 0 for the first.
+fn rate_up_to(place: &Place, visit: &Visit) -> f64 {
+    let earlier = place.visits.iter().rfind(|earlier| earlier.campaign < visit.campaign && earlier.age < visit.age);
+    earlier.map_or(0.0, |earlier| (earlier.value - visit.value) / (visit.age - earlier.age))
+}
 
 #[derive(Default)]
 pub struct Latest {
@@ -25,12 +31,13 @@ pub struct Latest {
 impl Latest {
     /// `rates` are the places' present rates, as the courses have them.
     pub fn new(group: &Group, scatter: &Scatter, rates: &[f64]) -> Self {
-        let [mut count, mut fall, mut expected, mut years] = [0.0; 4];
+        let [mut count, mut fall, mut expected, mut as_before, mut years] = [0.0; 5];
         for (place, rate) in group.layout.places.iter().zip(rates) {
             let Some([before, last]) = group.layout.last_two(place) else { continue };
             count += 1.0;
             fall += before.value - last.value;
             expected += rate * (last.age - before.age);
+            as_before += rate_up_to(place, before) * (last.age - before.age);
             years += last.age - before.age;
         }
         if count < 2.0 {
@@ -41,9 +48,11 @@ impl Latest {
         let sd = count * (2.0 * (scatter.gauge / count + scatter.offset)).sqrt();
         let of_many = 1.0 - 1.0 / count;
         let excess = fall - prior.marked * expected;
+        let has_risen = prior.was_offset * normal::cdf(-fall / sd - prior.rise_score);
+        let has_stalled = prior.stall_was_offset * normal::cdf((prior.stalled * as_before - fall) / sd - prior.rise_score);
         Self {
             goes_on: prior.goes_on * of_many * normal::cdf(excess / sd - prior.fall_score),
-            was_offset: prior.was_offset * of_many * normal::cdf(-fall / sd - prior.rise_score),
+            was_offset: of_many * has_risen.max(has_stalled),
             rate: fall / years,
             reading_variance: scatter.gauge + scatter.offset,
         }

@@ -99,8 +99,8 @@ fn run_as_followers(group: &Group, variances: &Variances, selection: &Selection)
     let component = Component::new(group, variances, selection);
     let posterior = component.solve();
     let changes = variances.own_changes_seen;
-        let finding = |index| Finding {
-        follows: 1.0,
+        let finding = |index: usize| Finding {
+        follows: group.layout.places[index].voice,
         changes,
         means: component.means_of(index, &posterior),
         heavy: None,
@@ -147,7 +147,7 @@ impl Account<'_> {
 
     fn finding(&self) -> Finding {
         Finding {
-            follows: self.follows,
+            follows: self.follows * self.setting.place.voice,
             changes: self.changes(),
             means: self.follower.means,
             unusual: self.own_way.unusual * (1.0 - self.follows),

@@ -135,8 +135,8 @@ pub struct ChangePriors {
     /// The count that is assumed while the noise is learned. The places' own count starts from it too: from under the
     /// truth it would stay there, with the changes taken for noise.
     pub ready_count: f64,
-    /// A common change stands in the middle of its period. At another time in it, it would be faster or slower by about
-    /// this share.
+    /// A common change before the last interval stands in the middle of its period. At another time in it, it would be
+    /// faster or slower by about this share.
     pub timing_doubt: f64,
     /// The rate that a quickening adds, as a multiple of the root of the sum of the squares of the component's rate and
     /// `onset_rate`.
@@ -175,6 +175,9 @@ pub struct LatestPriors {
     /// The weight of the last survey being an offset, where the walls have plainly risen.
     pub was_offset: f64,
     pub rise_score: f64,
+    /// The same, where they have plainly lost less than the share `stalled` of what they did in the interval before.
+    pub stall_was_offset: f64,
+    pub stalled: f64,
     /// Of the rate under either.
     pub rate_cov: f64,
 }
@@ -228,6 +231,9 @@ pub struct PriorWeights {
     pub noisiest_place: f64,
     /// The share of a place's pace that is its own. The rest is its component's.
     pub own_pace: f64,
+    /// As shares of the oldest metal's age: a place has no weight in its component's course up to the first, and all
+    /// of it from the second.
+    pub young_metal: [f64; 2],
     /// In changes.
     pub change_count: f64,
     pub change_size: f64,
@@ -284,7 +290,7 @@ pub const PRIORS: Priors = Priors {
         greatest_rate: 0.15,
         greatest_roughness: 0.08,
         irregular: 0.13,
-        irregular_survey: 0.09,
+        irregular_survey: 0.08,
     },
     change: ChangePriors {
         own_count: 0.04,
@@ -313,6 +319,8 @@ pub const PRIORS: Priors = Priors {
         fall_score: 2.5,
         was_offset: 0.4,
         rise_score: 1.5,
+        stall_was_offset: 0.15,
+        stalled: 0.7,
         rate_cov: 0.25,
     },
     future: FuturePriors {
@@ -330,8 +338,8 @@ pub const PRIORS: Priors = Priors {
     weight: PriorWeights {
         shapes: 2.0,
         rates: 2.0,
-        shapes_kept: 0.05,
-        slowing: 0.25,
+        shapes_kept: 0.09,
+        slowing: 0.15,
         credible_scores: [0.5, 3.5],
         file_cov: 6.0,
         component_cov: 8.0,
@@ -340,6 +348,7 @@ pub const PRIORS: Priors = Priors {
         component_noise: 16.0,
         noisiest_place: 5.0,
         own_pace: 0.7,
+        young_metal: [0.4, 0.8],
         change_count: 0.4,
         change_size: 1.5,
     },

@@ -77,7 +77,7 @@ struct Shared {
 fn shape(curve: &Curve, share_of_age: f64) -> f64 {
     match curve.family {
         Shape::NotStarted => 0.0,
-        Shape::Saturating => (-curve.decay * share_of_age).exp_m1() / (-curve.decay).exp_m1(),
+        _ if curve.decay != 0.0 => (-curve.decay * share_of_age).exp_m1() / (-curve.decay).exp_m1(),
         _ => ((share_of_age - curve.start).max(0.0) / (1.0 - curve.start)).powf(curve.exponent),
     }
 }

@@ -25,7 +25,7 @@ impl Shape {
 }
 
 /// With τ the age less `start`, as a share of the age at the last survey, the loss goes as τ to the `exponent`; or
-/// where there is a `decay`, as 1 − exp(−decay·τ).
+/// where there is a `decay`, as (1 − exp(−decay·τ))/decay. A negative one is wear that runs away.
 #[derive(Debug, Clone, Copy)]
 pub struct Curve {
     pub family: Shape,
@@ -82,6 +82,10 @@ const fn saturating(decay: f64, percent: f64) -> Curve {
     Curve { family: Shape::Saturating, decay, prior: of_percent(percent), ..STRAIGHT }
 }
 
+const fn running_away(growth: f64, percent: f64) -> Curve {
+    Curve { family: Shape::Quickening, decay: -growth, prior: of_percent(percent), ..STRAIGHT }
+}
+
 const fn late(start: f64, percent: f64) -> Curve {
     Curve { family: Shape::LateStart, start, prior: of_percent(percent), ..STRAIGHT }
 }
@@ -111,17 +115,17 @@ pub const CURVES: [Curve; SHAPES] = [
     power(Shape::Slowing, 0.76, 7.0),
     power(Shape::Slowing, 0.65, 6.5),
     power(Shape::Slowing, 0.54, 5.0),
-    power(Shape::Slowing, 0.44, 2.0),
-    power(Shape::Slowing, 0.33, 0.5),
+    power(Shape::Slowing, 0.4, 2.5),
     power(Shape::Quickening, 1.25, 7.5),
     power(Shape::Quickening, 1.42, 4.5),
-    power(Shape::Quickening, 1.65, 1.2),
-    power(Shape::Quickening, 2.0, 0.3),
+    power(Shape::Quickening, 1.7, 0.9),
+    running_away(1.4, 0.3),
+    running_away(2.4, 0.2),
+    running_away(3.8, 0.1),
     saturating(0.6, 3.0),
     saturating(1.2, 2.0),
     saturating(2.0, 1.5),
-    saturating(3.0, 0.7),
-    saturating(5.0, 0.3),
+    saturating(4.0, 1.0),
     late(0.15, 2.5),
     late(0.32, 2.0),
     late(0.5, 2.0),

@@ -40,6 +40,8 @@ pub struct Place<'a> {
     pub grown: &'a [Survey],
     /// Years from the last visit to the last of those.
     pub years_uncounted: f64,
+    /// The most that its surveys count for in its component's course.
+    pub voice: f64,
 }
 
 pub struct Layout<'a> {
@@ -67,6 +69,7 @@ impl<'a> Layout<'a> {
         times.dedup();
         let clock = Clock::new(&times);
         let mut places: Vec<Place> = members.iter().map(|(series, signs)| Place::new(series, signs, &clock)).collect();
+        lower_voices_of_young(&mut places);
 
         let mut distinct: Vec<f64> =
             places.iter().flat_map(|place| &place.visits).map(|visit| visit.age.max(0.0)).chain([0.0]).collect();
@@ -100,6 +103,17 @@ impl<'a> Layout<'a> {
         let last = Some(place.last()).filter(|last| last.campaign + 1 == self.campaigns.len())?;
         let before = place.visits.iter().rfind(|visit| visit.campaign < last.campaign && visit.age < last.age)?;
         Some([before, last])
+    }
+}
+
+/// Young metal shows the start of a shape, and old metal its end. Together they would make a fast start and a slowing
+/// of what may as well be worse metal, so the young do not shape the course.
+fn lower_voices_of_young(places: &mut [Place]) {
+    let years_since_new = |place: &Place| place.last().age + place.last().years_ago;
+    let oldest = places.iter().map(years_since_new).fold(AS_NEW, f64::max);
+    let [silent, whole] = PRIORS.weight.young_metal;
+    for place in places.iter_mut().filter(|place| oldest > AS_NEW && place.series.age_known) {
+        place.voice = ((years_since_new(place) / oldest - silent) / (whole - silent)).clamp(0.0, 1.0);
     }
 }
 
@@ -147,7 +161,7 @@ impl<'a> Place<'a> {
         let ends = starts.iter().skip(1).copied().chain([counted.len()]);
         let visits: Vec<Visit> = starts.iter().zip(ends).map(|(&start, end)| visit(&counted[start..end])).collect();
         let years_uncounted = clock.age(series, series.last()) - visits[visits.len() - 1].age;
-        Self { series, visits, base, grown, years_uncounted }
+        Self { series, visits, base, grown, years_uncounted, voice: 1.0 }
     }
 
     pub fn last(&self) -> &Visit {

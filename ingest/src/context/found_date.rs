@@ -1,7 +1,8 @@
 //! The date of a survey, where titles and names offer several.
 
 use crate::dates::{self, DateOrder, Written};
-use crate::vocabulary::VOCABULARY;
+use crate::label::Label;
+use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
 use chrono::Datelike;
 
@@ -58,6 +59,22 @@ impl FoundDate {
         };
         contradicts(self, other) || (!contradicts(other, self) && self.trust() > other.trust())
     }
+}
+
+/// The whole dates in a line, but for those whose words before them make them another than a survey's.
+pub fn days_of_surveys(mut line: &str) -> Vec<Written> {
+    let mut days = Vec::new();
+    while let Some((date, range)) = dates::find(line) {
+        let before = line[..range.start].trim_end_matches(['|', ' ', ':']);
+        let key = before.rsplit(['|', ';']).next().unwrap_or(before);
+        let label = Label::of(key);
+        let is_of_report = label.role() == Some(Role::Date) && label.rank() == 0;
+        let is_aside =
+            is_of_report || label.role() == Some(Role::InService) || VOCABULARY.other_dates.any_of(&words(key));
+        days.extend((!is_aside && !matches!(date, Written::Period(_))).then_some(date));
+        line = &line[range.end..];
+    }
+    days
 }
 
 /// A date in a name. Four digits glued to a tag, as in `P-2001`, are not a year.

@@ -9,10 +9,12 @@ pub use stated::{Stated, design_in_note};
 
 use crate::Notice;
 use crate::cells::{Row, Sheet};
+use crate::dates::{DateOrder, Written};
 use crate::design::Design;
 use crate::header::is_title;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
+use chrono::Datelike;
 use found_date::Source;
 use remlife_units::Unit;
 
@@ -42,10 +44,21 @@ pub struct Context {
     pub is_side_sheet: bool,
     /// The design data were stated together with the component's name, and so hold for no other component.
     pub design_is_of_component: bool,
-    /// Lengths and percentages in the titles that no known word announces, each with its cell.
-    pub unexplained: Vec<(Stated, String)>,
+    pub unexplained: Vec<Unexplained>,
+    /// The whole dates in the titles that may be those of surveys.
+    days: Vec<Written>,
     /// Until they are told.
     pub doubts: Vec<Notice>,
+}
+
+/// A length or a percentage in a title, which no known word announces.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Unexplained {
+    pub stated: Stated,
+    /// Its row's first cell.
+    pub place: String,
+    /// Its row speaks of a limit.
+    pub is_among_limits: bool,
 }
 
 pub fn states_design_data(text: &str) -> bool {
@@ -91,6 +104,14 @@ impl Context {
     /// A date in the name of the file is that of its side sheets too.
     pub fn has_own_date(&self) -> bool {
         self.date.as_ref().is_some_and(|found| found.source != Source::FileName)
+    }
+
+    /// For a bare year in a header, the one day of that year that the titles give. Any other date is left as it is.
+    pub fn day_of(&self, written: Written, order: Option<DateOrder>) -> Written {
+        let Written::Period(start) = written else { return written };
+        let is_of_year = |day: &&Written| day.under(order).is_some_and(|day| day.with_ordinal(1) == Some(start));
+        let mut days = self.days.iter().filter(is_of_year);
+        days.next().filter(|first| days.all(|other| other == *first)).copied().unwrap_or(written)
     }
 
     pub fn states_a_limit(&self) -> bool {
@@ -158,6 +179,7 @@ impl Context {
             is_side_sheet: self.is_side_sheet,
             design_is_of_component: new.design_is_of_component || (self.design_is_of_component && !is_other_component),
             unexplained: if new.unexplained.is_empty() { self.unexplained } else { new.unexplained },
+            days: [self.days, new.days].concat(),
             doubts: [self.doubts, new.doubts].concat(),
         }
     }

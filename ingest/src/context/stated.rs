@@ -94,7 +94,13 @@ pub fn in_line(line: &str) -> Vec<Statement> {
             is_explained =
                 Label::of(before).role().is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
         }
-        let stated = stated.or((has_unit && !is_explained).then_some(Stated { measure, unit }));
+        // A key may give the unit, and decimals right after a key may well be a length.
+        let own_key = Label::of(before.trim_end_matches([' ', '|', ':', '=']).rsplit(SEPARATORS).next().unwrap_or(""));
+        let follows_key = before.trim_end().ends_with(['|', ':', '=']) && own_key.has_words;
+        let could_be_length = own_key.wall_unit().is_some() || (!is_bare_whole && own_key.unit.is_none());
+        let unit = unit.or(own_key.wall_unit().filter(|_| follows_key));
+        let is_length = has_unit || (follows_key && could_be_length);
+        let stated = stated.or((is_length && !is_explained).then_some(Stated { measure, unit }));
         found.extend(stated.filter(|stated| stated.size() > 0.0).map(|stated| Statement {
             key: key.clone(),
             part,
@@ -184,9 +190,11 @@ fn design_key(text: &str) -> Option<Label> {
     let is_design = |label: &Label| label.role().is_some_and(Role::is_design_data);
     let pieces: Vec<&str> = text.split_whitespace().collect();
     let all = Label::of(&pieces[pieces.len().saturating_sub(LONGEST_KEY)..].join(" "));
-    // Words that are not understood do no harm beside "minimum required" or "nominal wall".
+    let is_measured = header_words(text).iter().any(|word| VOCABULARY.fits("@measured", word));
+    // Words that are not understood do no harm beside "minimum required", "t-min" or "nominal wall".
     let is_explicit = all.rank() == 3
         || all.role() == Some(Role::Allowance)
+        || (all.role() == Some(Role::Minimum) && all.rank() == 1 && !is_measured)
         || (all.speaks_of_wall && all.role() == Some(Role::Nominal));
     if all.role().is_some_and(|role| role == Role::Derived || role == Role::Lowest) {
         return None;

@@ -1,14 +1,15 @@
 //! Reads one row of titles: keys with their values, in one cell or in two, and free text.
 
-use super::found_date::{FoundDate, Source, date_in_name};
+use super::found_date::{FoundDate, Source, date_in_name, days_of_surveys};
 use super::stated::{self, Statement};
-use super::{Context, Stated};
+use super::{Context, Stated, Unexplained};
 use crate::Notice;
 use crate::cells::{Content, Row, Sheet, Value};
 use crate::dates::{self, Written};
 use crate::design::LEAST_MINIMUM_SHARE;
 use crate::label::{Era, Label};
 use crate::numbers::{Measure, wall_of_size};
+use crate::phrases::says_limit;
 use crate::spelling;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
@@ -25,6 +26,12 @@ fn clauses(text: &str) -> impl Iterator<Item = &str> {
     let has_several_keys = text.matches([':', '=']).count() != 1;
     let parts = text.split([';', '\n', '|']).flat_map(|part| part.split("  "));
     parts.flat_map(move |part| if has_several_keys { part.split(", ").collect() } else { vec![part] })
+}
+
+/// Gauges line their keys and values up with spaces, which part no clauses.
+fn without_padding(text: &str) -> String {
+    let parts: Vec<&str> = text.split(": ").map(str::trim).collect();
+    parts.join(": ")
 }
 
 impl Context {
@@ -44,7 +51,10 @@ impl Context {
             self.of_parts.extend(of_part);
             match key {
                 Some(key) => self.state(&key, stated, &place),
-                None if self.unexplained.len() < MOST_UNEXPLAINED => self.unexplained.push((stated, place.clone())),
+                None if self.unexplained.len() < MOST_UNEXPLAINED => {
+                    let is_among_limits = says_limit(&line);
+                    self.unexplained.push(Unexplained { stated, place: place.clone(), is_among_limits });
+                }
                 None => {}
             }
         }
@@ -53,6 +63,7 @@ impl Context {
             .split(|c: char| c.is_whitespace() || c == '|')
             .find_map(|word| wall_of_size(word.trim_end_matches([',', ';', '.'])));
         self.wall_of_size = self.wall_of_size.or(in_size.map(|measure| Stated { measure, unit: None }));
+        self.days.extend(days_of_surveys(&line));
         let date_before = self.date.clone();
         self.read_cells(sheet, row);
         if self.date != date_before && dates::has_unknown_month(&line) {
@@ -69,8 +80,8 @@ impl Context {
             let place = sheet.place_of(row.index(), column);
             let split = text.split_once([':', '=']).filter(|(key, _)| !key.ends_with(|c: char| c.is_ascii_digit()));
             if split.is_some_and(|(_, rest)| !rest.trim().is_empty()) {
-                for (key, rest) in clauses(&text).filter_map(|part| part.split_once([':', '='])) {
-                    self.pair(&Label::of(key), rest.trim(), dates::find(rest).map(|found| found.0), &place);
+                for (key, rest) in clauses(&without_padding(&text)).filter_map(|part| part.split_once([':', '='])) {
+                    self.pair(key, rest.trim(), dates::find(rest).map(|found| found.0), &place);
                 }
                 continue;
             }
@@ -82,7 +93,7 @@ impl Context {
                 Some((at, next)) => {
                     let place = sheet.place_of(row.index(), at);
                     self.pair(
-                        value.label(),
+                        &text,
                         next.text().trim_start_matches([':', ' ']),
                         next.date(sheet.epoch_1904).or_else(|| dates::find(&next.text()).map(|found| found.0)),
                         &place,
@@ -93,7 +104,9 @@ impl Context {
         }
     }
 
-    fn pair(&mut self, key: &Label, value: &str, date: Option<Written>, place: &str) {
+    fn pair(&mut self, key: &str, value: &str, date: Option<Written>, place: &str) {
+        let says_created = words(key) == ["created"];
+        let key = Label::of(key);
         let found = |source| date.map(|date| FoundDate { date, source, place: place.into() });
         let is_earlier =
             matches!(key.era, Some(Era::Earlier | Era::First)) || (key.era == Some(Era::Last) && self.date.is_some());
@@ -115,6 +128,8 @@ impl Context {
             (Some(Role::Thickness), Some(date)) if !matches!(date, Written::Period(_)) => {
                 self.offer_date(found(Source::FreeText))
             }
+            // A gauge creates its record as it measures.
+            (Some(Role::Record), Some(_)) if says_created => self.offer_date(found(Source::Report)),
             (Some(Role::InService), Some(_)) => self.in_service = found(Source::DateKey),
             (Some(Role::Component), _) if key.rank() > self.component.as_ref().map_or(1, |found| found.1) => {
                 // Further keys may follow the name in the same cell.
@@ -202,13 +217,12 @@ impl Context {
         }
         // "Line P-101" is a key and its value with nothing between them.
         let first_clause = clauses(&text).next().unwrap_or_default();
-        let has_tag =
-            |(_, name): &(&str, &str)| name.contains(|c: char| c.is_ascii_digit()) && name.split(' ').count() <= 2;
+        let has_tag = |(key, name): &(&str, &str)| {
+            let is_tag = name.contains(|c: char| c.is_ascii_digit()) && name.split(' ').count() <= 2;
+            is_tag && Label::of(key).role() == Some(Role::Component)
+        };
         if let Some((key, name)) = first_clause.split_once(' ').filter(has_tag).filter(|_| date.is_none()) {
-            let key = Label::of(key);
-            if key.role() == Some(Role::Component) {
-                self.pair(&key, name.trim_start_matches("No.").trim(), None, place);
-            }
+            self.pair(key, name.trim_start_matches("No.").trim(), None, place);
         }
     }
 }

@@ -61,13 +61,17 @@ pub fn row_walls<'t>(
     layout.readings.iter().filter(counts).filter_map(wall).chain(of_register).filter(|&wall| wall > 0.0)
 }
 
-/// The day of each sampled row's latest survey; 0 where the rows have no dates of their own.
+/// The day of each sampled row's latest survey; 0 where neither the rows nor the titles between them have dates.
 fn times(table: &Table, layout: &Layout) -> Vec<i64> {
     let day = |value: &Value| {
-        let date = value.date(table.sheet.epoch_1904)?.under(table.given.order.or(Some(DateOrder::Dmy)))?;
+        let written = value.date(table.sheet.epoch_1904).or_else(|| value.label().date)?;
+        let date = written.under(table.given.order.or(Some(DateOrder::Dmy)))?;
         Some(i64::from(date.to_epoch_days()))
     };
     let mut times = vec![0; table.sample().len()];
+    if layout.age.is_none() && layout.readings.iter().all(|reading| reading.when == When::Context) {
+        times = table.dated_titles().into_iter().map(|title| title.and_then(day).unwrap_or(0)).collect();
+    }
     let mut add = |column: u32, days: &dyn Fn(&Value) -> Option<i64>| {
         for (time, id) in times.iter_mut().zip(table.names(column)) {
             *time += id.and_then(|id| days(table.sheet.value(id))).unwrap_or(0);

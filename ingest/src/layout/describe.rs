@@ -1,7 +1,7 @@
 //! A layout in words, and as a mapping that is ready to edit.
 
 use super::{Amount, Layout, Scale, Taken, WallColumn, When};
-use crate::account::ColumnUse;
+use crate::account::{ColumnUse, ONE_SURVEY};
 use crate::cells::{Sheet, column_letters};
 use crate::context::{Context, Stated};
 use crate::dates::DateOrder;
@@ -42,8 +42,8 @@ impl Layout {
             [] => "a register of design data".into(),
             _ if self.has_locations_across => "a column for each location".into(),
             [When::Context] if self.age.is_none() => match &context.date {
-                Some(found) => format!("one survey, dated from {}", found.place),
-                None => "one survey, with no date".into(),
+                Some(found) => format!("{ONE_SURVEY}dated from {}", found.place),
+                None => format!("{ONE_SURVEY}with no date"),
             },
             [When::Column(_) | When::Context] if self.readings.len() == 1 => "one row for each reading".into(),
             [When::Column(_) | When::Context] => "one row for each survey".into(),

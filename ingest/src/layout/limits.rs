@@ -6,13 +6,16 @@ use super::lowest::{self, Verdict};
 use super::nominal::{MINIMUM_TO_READING, scale_that_fits, tell_of_unit};
 use super::table::{Column, Table, median};
 use super::{Amount, Layout, Scale, WallColumn};
-use crate::context::{Context, Stated};
+use crate::context::{Context, Stated, Unexplained};
 use crate::design::LEAST_MINIMUM_SHARE;
 use crate::vocabulary::Role;
 use crate::{Error, Notice};
 
 /// Rules allow a loss of up to about this share of the nominal, so a "limit" under it may be either.
 const GREATEST_ALLOWANCE: f64 = 0.45;
+
+/// Under this share, a limit is stricter as a loss than as the wall that is left.
+const HALF_THE_WALL: f64 = 0.5;
 
 /// The ranks of a header that says "minimum allowed" or the like, and of one that says only "limit".
 const EXPLICIT: u8 = 3;
@@ -49,13 +52,15 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
 
 /// For a table with no limit, points at a title or a note that may state one.
 fn limit_in_words(table: &Table, context: &Context, typical: f64) -> Option<Notice> {
-    let could_be = |(stated, _): &&(Stated, String)| match stated.amount(table.unit) {
-        Some(Amount::Millimetres(length)) => (0.25..1.3).contains(&(length / typical)),
+        let could_be = |found: &&Unexplained| match found.stated.amount(table.unit) {
+Some(Amount::Millimetres(length)) => (0.25..1.3).contains(&(length / typical)),
         Some(Amount::ShareOfNominal(share)) => (0.1..0.9).contains(&share),
         None => false,
     };
-    let (stated, place) =
-        context.unexplained.iter().filter(could_be).max_by(|a, b| a.0.size().total_cmp(&b.0.size()))?;
+    let likeliest = |a: &&Unexplained, b: &&Unexplained| {
+        a.is_among_limits.cmp(&b.is_among_limits).then(a.stated.size().total_cmp(&b.stated.size()))
+    };
+    let Unexplained { stated, place, .. } = context.unexplained.iter().filter(could_be).max_by(likeliest)?;
     let key = if stated.is_share() && stated.size() < 0.5 { "allowance" } else { "minimum" };
     let message = format!(
         "the table has no minimum, and {0} in this row may be its limit. If it is, add --map \"{key}={0}\"",
@@ -68,10 +73,10 @@ fn limit_in_words(table: &Table, context: &Context, typical: f64) -> Option<Noti
 /// minimum to the typical wall.
 fn greater_limit_in_words(table: &Table, context: &Context, range: std::ops::Range<f64>) -> Option<Notice> {
     let is_greater = |length: f64| range.contains(&(length - SAME_LENGTH));
-    let could_be = |(stated, _): &&(Stated, String)| {
-        stated.amount(table.unit).and_then(|amount| amount.in_millimetres(None)).is_some_and(is_greater)
+    let could_be = |found: &&Unexplained| {
+        found.stated.amount(table.unit).and_then(|amount| amount.in_millimetres(None)).is_some_and(is_greater)
     };
-    let (stated, place) = context.unexplained.iter().find(could_be)?;
+    let Unexplained { stated, place, .. } = context.unexplained.iter().find(could_be)?;
     let message = format!(
         "{} in this row may be the limit of the table under it, and is greater than the minimum of the mapping. If it \
          is, head it \"Minimum allowed\" in the file, and leave that mapping out",
@@ -224,7 +229,7 @@ impl Limit<'_> {
         let behaviour = Behaviour::of(self.table, column, self.walls, self.places);
         let is_computed =
             column.role() == Some(Role::Lowest) || behaviour.is_some_and(|own| own.course == Course::Changing);
-        let least = if column.label.rank() == VAGUE { 0.5 } else { LEAST_MINIMUM_SHARE };
+        let least = if column.label.rank() == VAGUE { HALF_THE_WALL } else { LEAST_MINIMUM_SHARE };
         if column.is_mapped {
             layout.minimum.push(self.wall());
         } else if is_computed {
@@ -234,6 +239,9 @@ impl Limit<'_> {
             self.tell(layout, "the share of the nominal that may be lost", "minimum=");
         } else {
             layout.minimum.push(self.wall());
+            if self.share_of_wall(layout).is_some_and(|share| share < HALF_THE_WALL) {
+                self.tell(layout, "the share of the nominal that must be left", "allowance=");
+            }
         }
     }
 

@@ -317,6 +317,9 @@ fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) ->
     }
     leftovers::keep_words(table, layout);
     nominal::demand_nominal(table, context, layout)?;
+    if !layout.has_nominal(context) && !context.unexplained.is_empty() {
+        nominal::point_at_nominal(table, context, layout);
+    }
     points::name(table, layout);
     layout.typical_wall = behaviour::Walls::of(table, layout).typical;
     Ok(())

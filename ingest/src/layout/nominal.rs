@@ -4,7 +4,7 @@ use super::behaviour::Walls;
 use super::table::{Column, Table, median};
 use super::{Layout, Scale, WallColumn};
 use crate::cells::Value;
-use crate::context::{Context, Stated};
+use crate::context::{Context, Stated, Unexplained};
 use crate::label::Label;
 use crate::numbers::wall_of_size;
 use crate::vocabulary::Role;
@@ -140,12 +140,30 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
         is_most && median(walls).is_some_and(|wall| typical.is_nan() || WALL_OF_SIZE.contains(&(wall / typical)))
     };
     let is_open = |column: &&Column| {
-        let has_role = column.role().is_some_and(|role| role != Role::Other && role != Role::Nominal);
+        let has_role = column.role().is_some_and(|role| ![Role::Other, Role::Nominal, Role::Location].contains(&role));
         layout.is_free(column.index) && !has_role && !column.profile.is_mostly_numbers()
     };
     let is_ignored = |column: &&Column| table.mapped.contains(&Role::Nominal) != column.is_mapped;
     let column = table.columns.iter().filter(is_open).filter(|column| !is_ignored(column)).find(holds_sizes)?;
     Some(WallColumn::new(column.index, Scale::Size))
+}
+
+/// For a table with no nominal, points at a title that may state it.
+pub fn point_at_nominal(table: &Table, context: &Context, layout: &mut Layout) {
+    /// The wall when new, as a multiple of the thickest reading.
+    const OF_THICKEST: RangeInclusive<f64> = 0.97..=1.4;
+    let thickest = Walls::of(table, layout).thickest.into_iter().flatten().fold(0.0, f64::max);
+    let could_be = |found: &&Unexplained| {
+        let length = found.stated.amount(table.unit).and_then(|amount| amount.in_millimetres(None));
+        length.is_some_and(|length| OF_THICKEST.contains(&(length / thickest)))
+    };
+    if let Some(found) = context.unexplained.iter().find(could_be) {
+        let message = format!(
+            "the table has no nominal thickness, and {0} in this row may be it. If it is, add --map \"nominal={0}\"",
+            found.stated.shown()
+        );
+        layout.notices.push(Notice::new("possible-nominal", &found.place, message));
+    }
 }
 
 /// Losses and shares are nothing without a nominal.

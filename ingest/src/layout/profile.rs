@@ -140,8 +140,7 @@ fn is_compact_date(number: f64) -> bool {
 /// A tag such as `P-2001` holds a year, and is no date.
 fn is_date(value: &Value, epoch_1904: bool) -> bool {
     let Content::Text(text) = &value.content else { return true };
-    let is_most_of_text = || crate::dates::find(text).is_some_and(|(_, range)| range.len() > 4);
-    text.len() >= 4 && value.date(epoch_1904).is_some() && is_most_of_text()
+    text.len() >= 4 && value.date(epoch_1904).is_some() && crate::dates::has_more_than_year(text)
 }
 
 fn is_unit(value: &Value) -> bool {

@@ -201,6 +201,22 @@ impl<'a> Table<'a> {
         self.sample.iter().map(title_over).collect()
     }
 
+    /// For each sampled row, the last title with a date that stands alone between the rows above it.
+    pub fn dated_titles(&self) -> Vec<Option<&'a Value>> {
+        let dated_title = |row: Row<'a>| {
+            let (_, value) = row.iter().next().filter(|_| row.cells.len() == 1)?;
+            (!value.measure.is_quantity() && crate::dates::has_more_than_year(&value.text())).then_some(value)
+        };
+        let mut from = self.block.rows.start;
+        let mut standing = None;
+        let title_over = |&at: &usize| {
+            standing = self.sheet.rows(from..at).rev().find_map(dated_title).or(standing);
+            from = at;
+            standing
+        };
+        self.sample.iter().map(title_over).collect()
+    }
+
     pub fn place(&self, column: &Column) -> String {
         self.sheet.place_of(self.block.header_row(self.sheet), column.index)
     }

@@ -168,7 +168,7 @@ impl<'p> Pairing<'p> {
         let of_its_group = self.dates.iter().find(|date| label.date.is_some() && date.label.date == label.date);
         let own = of_its_group
             .map(|date| When::Column(date.index))
-            .or(label.date.map(When::Date))
+            .or(label.date.map(|date| When::Date(self.context.day_of(date, self.table.given.order))))
             .or(label.age.map(When::Age));
         let paired = || {
             self.by_own_era(column)

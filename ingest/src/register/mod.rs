@@ -1,5 +1,6 @@
 //! Joins a register of nominals and minimums, on another sheet or in another file, to the readings by place.
 
+mod joins;
 mod traits;
 
 pub use traits::of_row as traits_of_row;
@@ -10,9 +11,10 @@ use crate::design::Design;
 use crate::numbers::shown;
 use crate::pending::{Entry, Pending};
 use crate::readings::{NameId, Names, Reading, Readings, Status};
-use crate::spelling::key;
+use crate::spelling::{is_of_kind, key};
 use chrono::NaiveDate;
 use foldhash::{HashMap, HashSet};
+use joins::Joins;
 
 /// Minimums that differ by less than this share are one, rounded two ways.
 const SAME_MINIMUM: f64 = 0.01;
@@ -40,22 +42,28 @@ fn numbers_in_range(key: &str) -> impl Iterator<Item = u32> + use<> {
 }
 
 /// The entries under each key. A survey may have more or fewer columns of names than its register.
+#[derive(Default)]
 struct Index {
     by_whole_name: HashMap<Key, Vec<usize>>,
     by_part: HashMap<Key, Vec<usize>>,
     /// The first entry of each component.
     components: HashMap<String, usize>,
+    /// The entries whose last name has no digit, and so may be that of a kind of part.
+    kinds: Vec<(Key, usize)>,
 }
 
 impl Index {
     fn of(entries: &[Entry], names: &Names) -> Self {
-        let mut index =
-            Self { by_whole_name: HashMap::default(), by_part: HashMap::default(), components: HashMap::default() };
-        for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.traits.is_empty()) {
+                let mut index = Self::default();
+for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.traits.is_empty()) {
             let components = keys(names, entry.component, false);
             let mut locations = keys(names, entry.location, true);
             index.components.entry(components[0].clone()).or_insert(at);
             index.by_whole_name.entry((components[0].clone(), locations[0].clone())).or_default().push(at);
+            let last_name = if locations[0].is_empty() { &components[0] } else { &locations[0] };
+            if !last_name.contains(|c: char| c.is_ascii_digit()) {
+                index.kinds.push(((components[0].clone(), locations[0].clone()), at));
+            }
             locations.extend(numbers_in_range(&locations[0]).map(|number| number.to_string()));
             for component in components.into_iter().chain([String::new()]) {
                 locations.iter().for_each(|location| {
@@ -77,6 +85,19 @@ impl Index {
         };
         let mut near = self.components.iter().filter(|(listed, _)| is_near(listed));
         near.next().filter(|_| near.next().is_none()).map(|found| *found.1)
+    }
+
+    /// Those of the kinds of part that a place's name holds, where they list nothing but such a kind.
+    fn of_kind(&self, names: &Names, reading: &Reading) -> Vec<usize> {
+        let component = key(names.text(reading.component), false);
+        let location = key(names.text(reading.location), false);
+        let fits = |(listed_component, listed_location): &Key| match (&listed_component[..], &listed_location[..]) {
+            ("", kind) | (kind, "") => is_of_kind(&component, kind) || is_of_kind(&location, kind),
+            (own, kind) => own == component && is_of_kind(&location, kind),
+        };
+        let mut found: Vec<usize> = self.kinds.iter().filter(|kind| fits(&kind.0)).map(|kind| kind.1).collect();
+        found.sort_unstable();
+        found
     }
 
     /// Those for the place itself, or failing them those for its whole component.
@@ -115,14 +136,10 @@ pub fn join(all: &mut Readings, pending: &mut Pending) {
     // Panels walk the same rows one after the other.
     pending.traits.sort_by_key(|run| run.0);
     if !entries.is_empty() {
-        let unused = join_entries(all, pending, &entries);
-        let message = "no place of this register is in any survey, so it is not used. Head its columns of names, and spell the \
-             names, as the surveys do";
-        for sheet in unused {
-            all.notices.push(Notice::new("register-unused", all.sheets[sheet as usize].place(), message));
-        }
+                let notices = join_entries(all, pending, &entries).notices(all, &entries);
+        all.notices.extend(notices);
     }
-    let lacking = all
+let lacking = all
         .readings
         .iter()
         .filter(|reading| reading.minimum().is_none() && pending.unsettled.contains_key(&reading.source()));
@@ -136,14 +153,12 @@ pub fn join(all: &mut Readings, pending: &mut Pending) {
     all.notices.extend(notices);
 }
 
-/// Returns the sheets of which no entry was of use.
-fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Vec<u32> {
+fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Joins {
     let index = Index::of(entries, &all.names);
     let mut of_place: HashMap<((NameId, NameId), u32), Listed> = HashMap::default();
     let survey_sheets: HashSet<u32> =
         all.readings.chunk_by(|a, b| a.sheet == b.sheet).map(|run| run[0].sheet).collect();
-    let mut near_names = std::collections::BTreeSet::new();
-    let mut used_sheets = HashSet::default();
+    let mut joins = Joins { is_used: vec![false; entries.len()], ..Joins::default() };
     let mut told = HashSet::default();
     for at in 0..all.readings.len() {
         let reading = all.readings[at];
@@ -155,7 +170,11 @@ fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Vec
             {
                 let listed = entries[near].component;
                 found = index.find(&all.names, &Reading { component: listed, ..reading });
-                near_names.insert((reading.component, listed));
+                joins.near_names.insert((reading.component, listed));
+            }
+            if found.is_empty() {
+                found = index.of_kind(&all.names, &reading);
+                joins.by_kind.extend(found.iter().map(|&entry| (entry, reading)));
             }
             found.extend(pending.entries_by_traits(&reading, entries));
             // Where each sheet has design data above its readings, "Shell" on one is not "Shell" on another.
@@ -164,7 +183,8 @@ fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Vec
                     entries[entry].sheet == reading.sheet || !survey_sheets.contains(&entries[entry].sheet)
                 });
             }
-            used_sheets.extend(found.iter().map(|&entry| entries[entry].sheet));
+            found.iter().for_each(|&entry| joins.is_used[entry] = true);
+            joins.unlisted.extend(found.is_empty().then_some(reading));
             let design = found.iter().map(|&entry| entries[entry].design).fold(Design::default(), Design::with);
             Listed {
                 design,
@@ -192,14 +212,5 @@ fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Vec
         joined.substantial |= reading.substantial;
         joined.in_service = reading.in_service.or(listed.in_service);
     }
-    for (own, listed) in near_names {
-        let (own, listed) = (all.names.text(own), all.names.text(listed));
-        let message =
-            format!("the register has no \"{own}\", so its \"{listed}\" is taken for the same. Check that it is");
-        all.notices.push(Notice::new("names-merged", own, message));
-    }
-    let mut unused: Vec<u32> =
-        entries.iter().map(|entry| entry.sheet).filter(|sheet| !used_sheets.contains(sheet)).collect();
-    unused.dedup();
-    unused
+    joins
 }

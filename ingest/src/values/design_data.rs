@@ -160,8 +160,11 @@ impl<'a> Walk<'a> {
         if !may_be_design(label.1.label()) {
             return false;
         }
-        // The clause of a code may follow the words.
-        let label = Label::of(&label.1.text().replace(|c: char| c.is_ascii_digit(), ""));
+        // A code or its clause may follow the words.
+        let text = label.1.text();
+        let cites_code = |(_, rest): &(&str, &str)| rest.contains(|c: char| c.is_ascii_digit());
+        let words = text.split_once('(').filter(cites_code).map_or(&text[..], |split| split.0);
+        let label = Label::of(&words.replace(|c: char| c.is_ascii_digit(), ""));
         // A bare "Minimum" under the readings is the least of them.
         let role = match label.role().filter(|_| label.is_whole()) {
             Some(Role::Minimum) if label.rank() == 0 && !self.is_above_readings(row) => return false,

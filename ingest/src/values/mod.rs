@@ -7,6 +7,7 @@ mod notes;
 mod readings;
 mod remarks;
 mod time;
+mod unused_limits;
 
 use crate::calendar::Calendar;
 use crate::cells::{Row, Sheet, UNCALCULATED, Value};
@@ -207,9 +208,7 @@ impl<'a> Walk<'a> {
 
     /// Words with a day in them, such as "Climb of 18/06/2019", and no number beside them.
     fn heads_a_survey(&self, row: Row) -> bool {
-        let has_day = |text: &str| {
-            text.starts_with(char::is_alphabetic) && crate::dates::find(text).is_some_and(|(_, range)| range.len() > 4)
-        };
+        let has_day = |text: &str| text.starts_with(char::is_alphabetic) && crate::dates::has_more_than_year(text);
         self.layout.date_columns().next().is_none()
             && row.iter().all(|(_, value)| !value.measure.is_quantity())
             && has_day(&self.sheet.value(row.cells[0].value).text())

@@ -6,8 +6,6 @@ use crate::layout::SAME_LENGTH;
 use crate::numbers::lengths_in;
 use crate::phrases::{says_holed, says_retest};
 use crate::spelling::key;
-use crate::vocabulary::{Role, VOCABULARY};
-use crate::words::header_words;
 use foldhash::HashMap;
 
 /// A number in a note that is under this share of the wall is a rate or a tolerance.
@@ -21,7 +19,7 @@ impl Walk<'_> {
         let mut thinnest: Option<HashMap<String, f64>> = None;
         for &note in notes {
             let text = note.iter().map(|(_, value)| value.text()).collect::<Vec<_>>().join(" ");
-            self.audit_limit(note, &text, unit);
+            self.audit_limit_in_note(note, &text, unit);
             let lengths = lengths_in(&text).filter_map(|measure| measure.length(unit)).filter(|&length| length > floor);
             let Some(least) = says_holed(&text).then_some(0.0).or(lengths.reduce(f64::min)) else { continue };
             if crate::context::states_design_data(&text) {
@@ -39,32 +37,7 @@ impl Walk<'_> {
                 self.notice("thinner-not-used", note, note.cells[0].column, message);
             }
         }
-    }
-
-    /// A note that speaks of a minimum, and gives a greater one than some place on its sheet has.
-    fn audit_limit(&mut self, note: Row, text: &str, unit: f64) {
-        let said = header_words(text);
-        let is_minimum =
-            |words: &[String]| VOCABULARY.meaning(words).is_some_and(|own| own.role == Role::Minimum && own.rank > 0);
-        if !said.windows(2).any(is_minimum) {
-            return;
-        }
-        let sheet = self.out.sheets.len() as u32;
-        let readings = || self.out.readings.iter().rev().take_while(|reading| reading.sheet == sheet);
-        let is_in_use = |length: f64| {
-            let mut design = readings().flat_map(|reading| [reading.minimum, reading.nominal]);
-            design.any(|own| (own - length).abs() < SAME_LENGTH)
-        };
-        let could_raise =
-            |length: f64| readings().any(|reading| reading.minimum < length && length < 1.2 * reading.thickness);
-        let mut lengths = lengths_in(text).filter_map(|measure| measure.length(unit));
-        if lengths.any(|length| could_raise(length) && !is_in_use(length)) {
-            let message = format!(
-                "the note \"{text}\" may give a greater minimum than the table has, and is not used. If it does, type \
-                 that into the table"
-            );
-            self.notice("limit-not-used", note, note.cells[0].column, message);
-        }
+        self.audit_limits_in_titles(unit, first);
     }
 
     /// By the key of each location's name, and of each part of it.

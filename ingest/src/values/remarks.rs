@@ -6,7 +6,7 @@ use super::{Above, RowFacts, Walk};
 use crate::Error;
 use crate::cells::Row;
 use crate::numbers::lengths_in;
-use crate::phrases::{says_holed, says_replaced, says_void};
+use crate::phrases::{says_holed, says_limit, says_replaced, says_void};
 use crate::readings::Status;
 use crate::vocabulary::Role;
 use crate::words::words;
@@ -20,6 +20,8 @@ pub struct Remarks {
     pub replaced: bool,
     pub void: Option<u32>,
     holed: Option<u32>,
+    /// It speaks of a limit, and holds a digit.
+    limit: Option<u32>,
     /// The least length that is named, in mm.
     thinnest: Option<(f64, u32)>,
 }
@@ -30,6 +32,7 @@ impl Remarks {
             replaced: self.replaced || other.replaced,
             void: self.void.or(other.void),
             holed: self.holed.or(other.holed),
+            limit: self.limit.or(other.limit),
             thinnest: self.thinnest.into_iter().chain(other.thinnest).min_by(|a, b| a.0.total_cmp(&b.0)),
         }
     }
@@ -56,6 +59,7 @@ impl<'a> Walk<'a> {
             replaced: (is_event || is_remark) && says_replaced(header, &text, is_event),
             void: says_void(header, &text).then_some(column),
             holed: says_holed(&text).then_some(column),
+            limit: (text.contains(|c: char| c.is_ascii_digit()) && says_limit(&text)).then_some(column),
             thinnest: thinnest.map(|length| (length, column)),
         }
     }
@@ -102,7 +106,10 @@ impl<'a> Walk<'a> {
 
     /// Says what was withdrawn from a row whose readings start at `first`, and what its remarks hold that is thinner.
     pub(super) fn tell_of_remarks(&mut self, facts: &RowFacts, first: usize) {
-        let (row, taken) = (facts.row, &self.out.readings[first..]);
+        let row = facts.row;
+        let is_limit =
+            facts.remarks.limit.is_some_and(|column| self.audit_limit_in_remark(row, column, facts.unit, first));
+        let taken = &self.out.readings[first..];
         let thinnest =
             taken.iter().map(|reading| reading.thickness).reduce(f64::min).unwrap_or(self.layout.typical_wall);
         let text_of = |column: u32| row.get(column).map(|value| value.text().into_owned()).unwrap_or_default();
@@ -115,7 +122,7 @@ impl<'a> Walk<'a> {
             let values: Vec<String> = withdrawn.iter().map(|&column| text_of(column)).collect();
             self.notice("reading-withdrawn", row, column, format!("{} is left out: it is {why}", values.join("; ")));
         } else if let Some((_, column)) =
-            facts.remarks.thinnest.filter(|found| found.0 < thinnest - crate::layout::SAME_LENGTH)
+            facts.remarks.thinnest.filter(|found| !is_limit && found.0 < thinnest - crate::layout::SAME_LENGTH)
         {
             let message = format!(
                 "\"{}\" holds a number that is less than the readings in its row, and is not used. If it is a \

@@ -47,6 +47,8 @@ pub struct CommonChange {
     /// The logarithm of its size in the component's unit, and the rate that it adds in mm a year.
     pub log_size: f64,
     pub added: Normal,
+    /// It stands in the middle of its period. At another time in it, it would be faster or slower by this share.
+    pub timing_doubt: f64,
     /// Less than this is for a smaller rung to stand for. The smallest stops at 0: a rise is never a change.
     least_added: f64,
     /// The deviation of what it adds, from place to place.
@@ -129,11 +131,20 @@ pub fn all(group: &Group, variances: &Variances, scatter: &Scatter) -> [Course; 
             lead: leads[cell],
             log_size: libm::log(rung.size),
             added,
+            timing_doubt: timing_doubt(cell),
             least_added: libm::exp(rung.log_from) * unit,
             spread: kinks[cell].spread(added, scatter),
         };
         Course { prior: changed * share * time_chance * size_chance, curve, change: Some(change) }
     })
+}
+
+/// In the last interval only the loss is seen, and the rate is that over a time which is spread evenly over the cell.
+/// Before it, the surveys since the change measure the rate.
+fn timing_doubt(cell: usize) -> f64 {
+    let Some(far) = LAST_CELLS.get(cell) else { return PRIORS.change.timing_doubt };
+    let near = cell.checked_sub(1).map_or(0.0, |before| LAST_CELLS[before]);
+    (far - near) / (far + near) / 3f64.sqrt()
 }
 
 /// The edges of the cells of the time of a change, in years before the last survey. Those before the last interval grow
@@ -180,6 +191,7 @@ pub struct Courses {
     /// The shape at each of the layout's ages.
     pub shapes: Vec<Block>,
     lead: Block,
+    pub timing_doubt: Block,
     /// The least that a change adds, and the chance that its normal law gives to more.
     pub least_added: Block,
     pub chance_of_least: Block,
@@ -220,6 +232,7 @@ impl Courses {
             least_added,
             chance_of_least: normal::cdf((added_mean - least_added) / added_sd),
             lead: gather(block, |course| course.change.map_or(0.0, |change| change.lead)),
+            timing_doubt: gather(block, |course| course.change.map_or(0.0, |change| change.timing_doubt)),
             means: [gather(block, |course| heavy(course).mean * layout.wall), added_mean],
             variances: [heavy_variance + scatter.mill_shared, added_sd.squared()],
             spreads: [
@@ -243,11 +256,12 @@ impl Courses {
         if self.is_straight {
             return self.paused(ratio.into()) * self.scale;
         }
-        // Only shapes with an exponent of 1 start late or saturate, so one exponential serves all.
-        let saturates = self.decay.above(0.0);
-        let raised = Block::choose(saturates, self.decay * -ratio, self.exponent * libm::log(ratio)).exp();
-        self.paused(Block::choose(saturates, raised.complement(), (raised - self.start).at_least(0.0))) * self.scale
-    }
+                // Only shapes with an exponent of 1 start late or have a decay, so one exponential serves all.
+        let decays = self.decay.abs().above(0.0);
+        let raised = Block::choose(decays, self.decay * -ratio, self.exponent * libm::log(ratio)).exp();
+        let unpaused = Block::choose(decays, raised.complement() / self.decay, (raised - self.start).at_least(0.0));
+        self.paused(unpaused) * self.scale
+}
 
     #[inline(always)]
     fn paused(&self, unpaused: Block) -> Block {

@@ -8,7 +8,6 @@ use super::{Component, Effect, Part, Posterior};
 use crate::calibrated::block::{BLOCK, Block};
 use crate::calibrated::group::Group;
 use crate::calibrated::hypothesis::{Hypothesis, Kind, NEGLIGIBLE, Path};
-use crate::calibrated::priors::PRIORS;
 use crate::calibrated::state::State;
 use remlife_numerics::Real;
 
@@ -126,7 +125,9 @@ impl<'f> Follower<'f> {
                 let of_prior = self.rates[at].skew(&mut found, courses, solution, group);
                 found.rate_third += of_prior;
                 let added_rate = solution.effects()[Effect::AddedRate as usize] * courses.changed;
-                let of_timing = (added_rate * PRIORS.change.timing_doubt).squared();
+                let of_timing = (added_rate * courses.timing_doubt).squared();
+                // The reciprocal of a time is skewed, about as a lognormal law is.
+                found.rate_third += of_timing * courses.timing_doubt.squared() * added_rate.at_least(0.0) * 3.0;
                 found.state.rate_variance += of_timing;
                 found.shared.rate_variance += of_timing;
                 let own_variance = found.state.rate_variance - found.shared.rate_variance;
@@ -145,7 +146,7 @@ impl<'f> Follower<'f> {
             Some(change) => Path::straight(change.lead - last.years_ago),
             None => Path {
                 since: last.age - curve.start * layout.last_age,
-                scale: if curve.decay > 0.0 { scale } else { scale / libm::pow(layout.last_age, curve.exponent) },
+                scale: scale / if curve.decay == 0.0 { libm::pow(layout.last_age, curve.exponent) } else { curve.decay },
                 exponent: curve.exponent,
                 decay: curve.decay / layout.last_age,
             },

@@ -20,6 +20,9 @@ const LEAST_LOSS: f64 = 1e-9;
 /// In years. A path that has not begun counts as having lasted this long, which has a logarithm.
 const INSTANT: f64 = 1e-30;
 
+/// Wear that runs away stops at this logarithm of its growth, long after any wall is gone. It keeps moments finite.
+const GREATEST_GROWTH: f64 = 12.0;
+
 /// Quickenings to come.
 #[derive(Debug, Clone, Copy)]
 pub struct Hazard {
@@ -103,10 +106,11 @@ impl Path<Block> {
     #[inline(always)]
     fn at(&self, years: f64) -> Block {
         let lasted = (self.since + years).at_least(INSTANT);
-        let saturates = self.decay.above(0.0);
-        let raised = Block::choose(saturates, -(self.decay * lasted), self.exponent * lasted.ln()).exp();
-        Block::choose(saturates, raised.complement(), raised) * self.scale
-    }
+                let decays = self.decay.abs().above(0.0);
+        let growth = (-(self.decay * lasted)).at_most(GREATEST_GROWTH);
+        let raised = Block::choose(decays, growth, self.exponent * lasted.ln()).exp();
+        Block::choose(decays, raised.complement(), raised) * self.scale
+}
 }
 
 impl Future {

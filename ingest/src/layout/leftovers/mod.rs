@@ -118,6 +118,11 @@ impl<'l> Leftover<'l> {
         let column = self.column;
         let excuse = |layout: &mut Layout, why| layout.excused.push((column.index, why));
         let is_in_range = behaviour.in_range >= 0.5 || (column.label.speaks_of_wall && behaviour.ratio < 1.0);
+        if !is_in_range && self.is_thicker_plate(layout, behaviour) {
+            lowest::add_reading(self.table, self.context, layout, column)?;
+            self.tell_taken(layout, "readings");
+            return Ok(());
+        }
         if !is_in_range {
             excuse(layout, "not in the range of the walls");
             return Ok(());

@@ -66,6 +66,18 @@ impl<'l> Leftover<'l> {
         layout.readings.iter().any(|reading| reading.column.abs_diff(self.column.index) == 1 && is_point(reading))
     }
 
+    /// It stands between two points and varies as they do, but is of a thicker plate.
+    pub(super) fn is_thicker_plate(&self, layout: &Layout, behaviour: &Behaviour) -> bool {
+        /// As multiples of the readings beside it.
+        const THICKER: std::ops::Range<f64> = 1.0..4.0;
+        let column = self.column;
+        let has_reading_at = |index: u32| layout.readings.iter().any(|reading| reading.column == index);
+        let is_between = has_reading_at(column.index + 1) && column.index.checked_sub(1).is_some_and(has_reading_at);
+        let varies = column.profile.with_decimals > 0 && behaviour.course != Course::Steady;
+        let is_open = column.role().is_none() && !self.is_settled_by_mapping();
+        is_between && varies && is_open && THICKER.contains(&behaviour.ratio) && self.is_among_points(layout)
+    }
+
     pub(super) fn as_reading(&self, layout: &mut Layout, behaviour: &Behaviour) -> Result<(), Error> {
         let column = self.column;
         let thinner = thinner_cells(self.table, layout, column, None, self.walls.typical);

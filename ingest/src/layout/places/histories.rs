@@ -24,6 +24,8 @@ pub struct Histories {
     pub rises: usize,
     /// Those of them that follow it within one campaign.
     pub quick_rises: usize,
+    /// Surveys that follow the one before within one campaign, whatever they read.
+    pub quick_repeats: usize,
 }
 
 fn is_far_thicker(wall: f64, than: f64) -> bool {
@@ -47,16 +49,19 @@ impl Histories {
                 counts.clashes += survey.len() - 1;
                 counts.disagreements += survey.iter().filter(|row| is_far_thicker(row.2, survey[0].2)).count();
             }
-            for pair in surveys.windows(2).filter(|pair| is_far_thicker(pair[1][0].2, pair[0][0].2)) {
-                counts.rises += 1;
-                counts.quick_rises += usize::from(((pair[1][0].1 - pair[0][0].1) as f64) < SAME_CAMPAIGN);
+            for pair in surveys.windows(2) {
+                let rises = is_far_thicker(pair[1][0].2, pair[0][0].2);
+                let is_quick = ((pair[1][0].1 - pair[0][0].1) as f64) < SAME_CAMPAIGN;
+                counts.rises += usize::from(rises);
+                counts.quick_rises += usize::from(rises && is_quick);
+                counts.quick_repeats += usize::from(is_quick);
             }
         }
         counts
     }
 
     pub fn is_clean(&self) -> bool {
-        self.clashes == 0 && self.rises == 0
+        self.clashes == 0 && self.rises == 0 && self.quick_repeats == 0
     }
 
     fn surveys_for_each_place(&self) -> f64 {
@@ -84,6 +89,8 @@ impl Histories {
         let is_tangled = self.rises > 0 && 5 * self.rises >= self.surveys - self.places;
         let have_histories = self.rises >= 2 && self.adds_histories(longer);
         let is_one_campaign = self.quick_rises == self.rises && longer.places > self.places && !longer.has_history();
-        is_tangled && 4 * longer.rises <= self.rises && (have_histories || is_one_campaign)
+        // Or each campaign has the name twice, days apart, and the longer names have it once.
+        let come_in_pairs = self.quick_repeats >= 2 && longer.quick_repeats == 0 && longer.lone == self.lone;
+        (is_tangled && 4 * longer.rises <= self.rises && (have_histories || is_one_campaign)) || come_in_pairs
     }
 }

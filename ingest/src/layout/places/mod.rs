@@ -6,11 +6,14 @@
 mod histories;
 mod separator;
 
+use crate::cells::Value;
 use crate::context::Context;
 use crate::layout::behaviour::{Behaviour, Walls, count_groups, groups, split};
+use crate::layout::readings::is_own_place;
 use crate::layout::table::{Column, Table};
 use crate::layout::{Layout, kinds, sections};
 use crate::mapping::same_header;
+use crate::numbers::Measure;
 use crate::vocabulary::Role;
 use crate::words::header_words;
 use crate::{Error, Notice};
@@ -52,6 +55,7 @@ pub fn find(table: &Table, context: &Context, layout: &mut Layout) -> Result<(),
     if is_unnamed && layout.location.is_empty() {
         naming.by_values(layout);
     }
+    naming.add_leading_tags(layout);
     naming.lift_points(layout);
     for part in &table.given.hindsight.name_parts {
         let column = table.columns.iter().find(|c| part.is_headed(&c.text) && layout.is_free(c.index) && !c.is_mapped);
@@ -201,6 +205,25 @@ impl<'n> Naming<'n> {
         layout.location.extend(best.map(|found| found.1));
     }
 
+    /// A distance or a section says little of a place, where the first column gives each its own tag, such as `C24`.
+    fn add_leading_tags(&self, layout: &mut Layout) {
+        let first = &self.table.columns[0];
+        let says_little = |&index: &u32| {
+            let column = self.table.column(index);
+            !column.is_mapped && column.role() == Some(Role::Location) && column.label.rank() == 1
+        };
+        let is_tag = |value: &Value| value.measure == Measure::Nothing && value.text().contains(char::is_numeric);
+        let holds_tags = first.role().is_none()
+            && first.profile.is_unique_to_rows()
+            && !first.profile.holds_dates()
+            && self.table.cells(first.index).all(is_tag);
+        let has_surveys_across = layout.readings.iter().any(|reading| reading.when != layout.readings[0].when);
+        let is_open = layout.is_free(first.index) && !first.is_mapped && !layout.location.is_empty();
+        if holds_tags && has_surveys_across && is_open && layout.location.iter().all(says_little) {
+            layout.location = vec![first.index];
+        }
+    }
+
     /// Under "Location" may stand the kind of fitting, while the points are numbered through the whole line.
     fn lift_points(&self, layout: &mut Layout) {
         let Some(&point) = layout.point.first().filter(|&&point| !self.table.column(point).is_mapped) else { return };
@@ -230,12 +253,15 @@ impl<'n> Naming<'n> {
     fn level_for(&self, layout: &Layout, index: u32) -> Option<Level> {
         let column = self.table.real_column(index);
         let leads = column.is_none() || layout.component.iter().chain(&layout.location).all(|&other| index < other);
+        // "Strake position" and "Plate position" name a location together.
+        let rank_of = |&own: &u32| self.table.real_column(own).map(|own| own.label.rank());
+        let has_equal = layout.location.iter().any(|own| rank_of(own) == rank_of(&index));
         let wanted = match column.and_then(|column| column.label.meaning) {
             Some(meaning) if meaning.role == Role::Component => Level::Component,
             Some(meaning) if meaning.role == Role::Point => Level::Point,
             Some(meaning) if meaning.role == Role::Location => match meaning.rank {
                 3 if layout.component.is_empty() => Level::Component,
-                2 if layout.point.is_empty() && !self.is_numbered_through(layout, index) => Level::Point,
+                2 if layout.point.is_empty() && !has_equal && !self.is_numbered_through(layout, index) => Level::Point,
                 _ => Level::Location,
             },
             _ if leads && !layout.location.is_empty() => Level::Component,
@@ -298,7 +324,8 @@ impl<'n> Naming<'n> {
         layout.component.retain(|&index| Some(index) != stand_in);
         layout.location.extend(stand_in);
         let is_one_place = context.location.is_some() || layout.date_columns().next().is_some() || layout.age.is_some();
-        if (!has_clashes || context.location.is_some()) && (stand_in.is_some() || is_one_place) {
+        let has_own_places = layout.readings.iter().all(|reading| is_own_place(self.table.column(reading.column)));
+        if (!has_clashes || has_own_places || context.location.is_some()) && (stand_in.is_some() || is_one_place) {
             return Ok(());
         }
         let is_open = |column: &&Column| {

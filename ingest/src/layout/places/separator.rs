@@ -102,6 +102,8 @@ impl<'n> Naming<'n> {
         // With one survey, nothing can be seen to come again. A few clashes are repeats, and many are not.
         let has_surveys_across = layout.readings.iter().any(|reading| reading.when != layout.readings[0].when);
         match profile.is_unique_to_rows() && !has_surveys_across {
+            // A row holds its place's whole history, so another row is another place.
+            _ if has_surveys_across && column.role().is_none() => Some(Effect::Separates),
             _ if 10 * before.clashes < before.rows || (before.clashes == 1 && before.rows > 2) => None,
             true if layout.location.is_empty() => Some(Effect::Separates),
             true => (is_doubtful && 2 * before.disagreements >= before.clashes).then_some(Effect::Unclear),
