@@ -200,3 +200,34 @@ fn one_fall_is_not_made_a_change_of_its_neighbours() {
         assert!(first(&found).shape != Some(remlife::forecast::Shape::Quickening), "{fall}: {:?}", first(&found));
     }
 }
+
+#[test]
+fn fast_wear_of_new_metal_is_not_taken_for_the_start_of_a_slowing() {
+    let mut text = String::from("location,age_years,thickness_mm,nominal_mm,minimum_mm,event\n");
+    for location in 0..16 {
+        for age in [4.0, 8.0, 12.0, 15.0, 17.0] {
+            let is_new = location < 6 && age >= 15.0;
+            let wall = if is_new { 10.0 - 0.35 * (age - 15.0) } else { 10.0 - 0.06 * age };
+            let error = f64::from((location + age as u32) % 3) * 0.04 - 0.04;
+            let event = if is_new && age == 15.0 { "replaced" } else { "" };
+            text += &format!("L{location},{age},{:.2},10,7,{event}\n", wall + error);
+        }
+    }
+    let found = assess(&[("s.csv", &text)]);
+    assert!(lower(&found) < (9.3 - 7.0) / 0.35, "{}", lower(&found));
+}
+
+#[test]
+fn wear_that_runs_away_is_followed() {
+    let loss = |age: f64| 0.15 * (age / 8.0).exp_m1();
+    let found = assessed(12, &[4.0, 8.0, 12.0, 16.0, 20.0], |_, age| 10.0 - loss(age));
+    let true_life = 8.0 * (3.0f64 / 0.15).ln_1p() - 20.0;
+    assert!(lower(&found) < true_life && first(&found).flags.contains(&"rate-change"), "{:?}", first(&found));
+}
+
+#[test]
+fn a_stall_of_a_whole_component_may_be_an_offset() {
+    let wall = |_, age: f64| 10.0 - 0.15 * age + if age == 16.0 { 0.55 } else { 0.0 };
+    let found = assessed(10, &[4.0, 8.0, 12.0, 16.0], wall);
+    assert!(lower(&found) < 0.6 / 0.15, "{}", lower(&found));
+}

@@ -161,7 +161,7 @@ fn rate_change(place: &Place, hypotheses: &[Hypothesis]) -> Option<RateChange> {
         from += one.weight * rate_before;
         to += one.weight * one.present_rate();
     }
-(probability > 0.0).then(|| RateChange {
+    (probability > 0.0).then(|| RateChange {
         probability: probability.min(1.0),
         years_before_last_survey: years / probability + place.years_uncounted,
         from_mm_per_year: from / probability,

@@ -49,7 +49,8 @@ impl Latest {
         let of_many = 1.0 - 1.0 / count;
         let excess = fall - prior.marked * expected;
         let has_risen = prior.was_offset * normal::cdf(-fall / sd - prior.rise_score);
-        let has_stalled = prior.stall_was_offset * normal::cdf((prior.stalled * as_before - fall) / sd - prior.rise_score);
+        let has_stalled =
+            prior.stall_was_offset * normal::cdf((prior.stalled * as_before - fall) / sd - prior.rise_score);
         Self {
             goes_on: prior.goes_on * of_many * normal::cdf(excess / sd - prior.fall_score),
             was_offset: of_many * has_risen.max(has_stalled),
@@ -68,8 +69,8 @@ impl Latest {
             let rate_variance = (PRIORS.latest.rate_cov * rate).powi(2);
             let wall = place.base + wall;
             let state = State { wall, rate, wall_variance: self.reading_variance, covariance: 0.0, rate_variance };
-                        Hypothesis { rate_before: past_rate, past_rate, ..Hypothesis::straight(weight, kind, state, years) }
-};
+            Hypothesis { rate_before: past_rate, past_rate, ..Hypothesis::straight(weight, kind, state, years) }
+        };
         // A place's own fall is noisy, and its component's may not be its own.
         let recent_rate = ((before.value - last.value) / years + self.rate) / 2.0;
         let kept = 1.0 - self.goes_on - self.was_offset;

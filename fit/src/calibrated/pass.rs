@@ -99,14 +99,14 @@ fn run_as_followers(group: &Group, variances: &Variances, selection: &Selection)
     let component = Component::new(group, variances, selection);
     let posterior = component.solve();
     let changes = variances.own_changes_seen;
-        let finding = |index: usize| Finding {
+    let finding = |index: usize| Finding {
         follows: group.layout.places[index].voice,
         changes,
         means: component.means_of(index, &posterior),
         heavy: None,
         unusual: 0.0,
     };
-Findings::new(&component, &posterior, (0..group.layout.places.len()).map(finding).collect())
+    Findings::new(&component, &posterior, (0..group.layout.places.len()).map(finding).collect())
 }
 
 /// With one survey and no age, the loss from nominal took an unknown time, which may have been short.
@@ -204,7 +204,8 @@ impl Findings {
         let mut noise_squares = 0.0;
         let mut noise_count = 0.0;
         for (finding, before) in self.places.iter().zip(&before.standings) {
-            noise_squares += before.follows * finding.means.noise_squares.min(weight.noisiest_place * finding.means.noise_count);
+            noise_squares +=
+                before.follows * finding.means.noise_squares.min(weight.noisiest_place * finding.means.noise_count);
             noise_count += before.follows * finding.means.noise_count;
         }
         let lesson = self.lesson();
@@ -231,7 +232,7 @@ impl Findings {
 /// moves the estimates only as far as it finds them out of place, so that it can be the last where it would not.
 pub fn settle<T>(group: &mut Group, variances: &Variances, read: impl Fn(&Account) -> T) -> (Findings, Vec<T>) {
     const MOST_PASSES: usize = 5;
-        /// Estimates are left alone up to the first distance from what a pass finds, and are replaced from the second.
+    /// Estimates are left alone up to the first distance from what a pass finds, and are replaced from the second.
     const AT_REST: f64 = 0.3;
     const OUT_OF_PLACE: f64 = 0.5;
     let selection = Component::plausible(group, variances);
@@ -241,7 +242,7 @@ pub fn settle<T>(group: &mut Group, variances: &Variances, read: impl Fn(&Accoun
         let next = found.0.estimates(&group.estimates, variances);
         let distance = group.estimates.distance_to(&next, found.0.offset_variance);
         let unrest = (distance - AT_REST) / (OUT_OF_PLACE - AT_REST);
-if unrest <= 0.0 {
+        if unrest <= 0.0 {
             break;
         }
         group.estimates.move_towards(&next, unrest.min(1.0));

@@ -295,7 +295,7 @@ pub const PRIORS: Priors = Priors {
     change: ChangePriors {
         own_count: 0.04,
         common_count: 0.04,
-        least_count: 0.004,
+        least_count: 0.006,
         ready_count: 0.5,
         timing_doubt: 0.17,
         size: lognormal(1.0, 0.8),
@@ -339,7 +339,7 @@ pub const PRIORS: Priors = Priors {
         shapes: 2.0,
         rates: 2.0,
         shapes_kept: 0.09,
-        slowing: 0.15,
+        slowing: 0.25,
         credible_scores: [0.5, 3.5],
         file_cov: 6.0,
         component_cov: 8.0,

@@ -12,6 +12,7 @@ use crate::cells::{Row, Sheet};
 use crate::dates::{DateOrder, Written};
 use crate::design::Design;
 use crate::header::is_title;
+use crate::spelling;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
 use chrono::Datelike;
@@ -129,6 +130,17 @@ impl Context {
         design
     }
 
+    /// What is stated for the parts that `is_named` picks, by their keys.
+    pub fn design_of_parts(&self, is_named: impl Fn(&str) -> bool, unit: f64) -> Design {
+        let own = self.of_parts.iter().filter(|(part, ..)| is_named(part));
+        own.map(|&(_, role, stated)| Design::stating(role, stated.amount(unit))).fold(Design::default(), Design::with)
+    }
+
+    /// What is stated for a part that a column's header names.
+    pub fn design_of_header(&self, header: &str, unit: f64) -> Design {
+        self.design_of_parts(|part| spelling::is_of_kind(&spelling::key(header, false), part), unit)
+    }
+
     fn offer_date(&mut self, found: Option<FoundDate>) {
         let is_better = |found: &FoundDate| self.date.as_ref().is_none_or(|old| found.outweighs(old));
         self.date = found.filter(is_better).or(self.date.take());
@@ -137,7 +149,12 @@ impl Context {
     /// What these rows say, over what was known before them.
     pub fn updated<'a>(&self, sheet: &Sheet, rows: impl Iterator<Item = Row<'a>>) -> Self {
         let mut new = Self::default();
-        rows.for_each(|row| new.read(sheet, row));
+        let mut names = None;
+        for row in rows {
+            new.read(sheet, row, names);
+            let has_numbers = row.iter().any(|(_, value)| value.measure.is_quantity());
+            names = if has_numbers { names } else { Some(row) };
+        }
         new.design_is_of_component = new.component.is_some() && (new.nominal.is_some() || new.states_a_limit());
         self.clone().overlaid(new)
     }

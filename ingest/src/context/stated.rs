@@ -50,6 +50,8 @@ pub struct Statement {
     /// The words between the key and the number, which may name the part that it is for.
     pub part: Option<String>,
     pub stated: Stated,
+    /// How many of the line's cells stand before its own.
+    pub cell: usize,
 }
 
 /// Each number in a line that a key announces as design data, with that key; and with none, each length or percentage
@@ -73,7 +75,10 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         let attached = before_part(before).unwrap_or(before).rsplit(SEPARATORS).next().unwrap_or_default().trim();
         let part = matches!(found_key, Key::Qualifier | Key::Design { is_direct: false, .. }).then(|| attached.into());
         let goes_on = open_key.is_some() && is_next_in_list(before);
+        let cell = line[..range.start].matches('|').count();
+        let is_next_cell = open_key.is_some() && before.trim() == "|";
         let key = match found_key {
+            _ if is_next_cell => open_key,
             _ if goes_on && measure.percent().is_some() => open_key,
             Key::Design { label, is_direct } if is_direct || !is_bare_whole => Some(label),
             // "Sch 40" may stand between a key and its value.
@@ -105,6 +110,7 @@ pub fn in_line(line: &str) -> Vec<Statement> {
             key: key.clone(),
             part,
             stated,
+            cell,
         }));
         open_key = key;
     }

@@ -35,14 +35,21 @@ fn without_padding(text: &str) -> String {
 }
 
 impl Context {
-    pub(super) fn read(&mut self, sheet: &Sheet, row: Row) {
+    /// `above` is the row over it, which may name the part that each of its numbers is for.
+    pub(super) fn read(&mut self, sheet: &Sheet, row: Row, above: Option<Row>) {
         let line: Vec<_> = row.iter().map(|(_, value)| value.text()).collect();
         let line = line.join(" | ");
         let said = words(&line);
         self.about_thickness |= VOCABULARY.about_thickness.any_of(&said);
         self.is_under_csr |= said.iter().any(|word| word == "csr") && !said.iter().any(|word| word == "non");
         let place = sheet.place_of(row.index(), row.cells[0].column);
-        for Statement { key, part, stated } in stated::in_line(&line) {
+        let part_above = |cell: usize| {
+            let name = above?.get(row.cells.get(cell)?.column)?;
+            let is_name = !name.measure.is_quantity() && name.label().role().is_none_or(Role::names_a_place);
+            (is_name && row.cells.len() > 2).then(|| name.text().into_owned())
+        };
+        for Statement { key, part, stated, cell } in stated::in_line(&line) {
+            let part = part.or_else(|| part_above(cell));
             let of_part = key
                 .as_ref()
                 .and_then(Label::role)
@@ -58,7 +65,7 @@ impl Context {
                 None => {}
             }
         }
-        let with_sizes_joined = line.replace(" x ", "x").replace(" × ", "x");
+        let with_sizes_joined = line.replace(" OD x ", "x").replace(" x ", "x").replace(" × ", "x");
         let in_size = with_sizes_joined
             .split(|c: char| c.is_whitespace() || c == '|')
             .find_map(|word| wall_of_size(word.trim_end_matches([',', ';', '.'])));
@@ -207,6 +214,10 @@ impl Context {
             source: Source::FreeText,
             place: place.into(),
         }));
+        let starts_service = |label: &Label| label.role() == Some(Role::InService) && label.is_whole();
+        let built = clauses(&text).map(Label::of).find(starts_service).and_then(|label| label.date);
+        let built = built.map(|date| FoundDate { date, source: Source::FreeText, place: place.into() });
+        self.in_service = self.in_service.take().or(built);
         // "All readings in mm" gives a unit; "6 in" is a size.
         for sentence in clauses(&text).flat_map(|clause| clause.split(". ")) {
             let label = Label::of(sentence);

@@ -41,7 +41,7 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
     let sums_up = |stated: &_| length(stated).zip(least).is_some_and(|(own, least)| is_copy(own, least));
     context.minimum = context.minimum.or(context.minimum_or_lowest.filter(|stated| !sums_up(stated)));
     if !layout.has_limit(context) {
-        layout.notices.extend(limit_in_words(table, context, walls.typical));
+        layout.notices.extend(limits_in_words(table, context, &walls));
     } else if let Some(given) =
         context.minimum.as_ref().and_then(length).filter(|_| table.mapped.contains(&Role::Minimum))
     {
@@ -50,23 +50,30 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
     Ok(())
 }
 
-/// For a table with no limit, points at a title or a note that may state one.
-fn limit_in_words(table: &Table, context: &Context, typical: f64) -> Option<Notice> {
-        let could_be = |found: &&Unexplained| match found.stated.amount(table.unit) {
-Some(Amount::Millimetres(length)) => (0.25..1.3).contains(&(length / typical)),
-        Some(Amount::ShareOfNominal(share)) => (0.1..0.9).contains(&share),
-        None => false,
+/// For a table with no limit, points at the numbers in its titles and notes that may be one, the likeliest first.
+fn limits_in_words(table: &Table, context: &Context, walls: &Walls) -> Vec<Notice> {
+    const MOST_TOLD: usize = 3;
+    /// As shares of the wall.
+    const POSSIBLE: std::ops::Range<f64> = 0.1..0.95;
+    let thickest = walls.thickest.iter().flatten().copied().fold(0.0, f64::max);
+    let share = |found: &Unexplained| match found.stated.amount(table.unit)? {
+        Amount::Millimetres(length) if length < thickest => Some((length / walls.typical).min(1.0 - POSSIBLE.start)),
+        Amount::Millimetres(_) => None,
+        Amount::ShareOfNominal(share) => Some(share),
     };
-    let likeliest = |a: &&Unexplained, b: &&Unexplained| {
-        a.is_among_limits.cmp(&b.is_among_limits).then(a.stated.size().total_cmp(&b.stated.size()))
+    let mut possible: Vec<(&Unexplained, f64)> =
+        context.unexplained.iter().filter_map(|found| Some((found, share(found)?))).collect();
+    possible.retain(|(_, share)| POSSIBLE.contains(share));
+    possible.sort_by(|a, b| b.0.is_among_limits.cmp(&a.0.is_among_limits).then(b.1.total_cmp(&a.1)));
+    let notice = |(found, share): (&Unexplained, f64)| {
+        let shown = found.stated.shown();
+        let as_minimum = format!("it is the thinnest that the wall may be, add --map \"minimum={shown}\"");
+        let as_allowance = format!("it is the most that the wall may lose, add --map \"allowance={shown}\"");
+        let mend = if share < HALF_THE_WALL { format!("{as_allowance}; if {as_minimum}") } else { as_minimum };
+        let message = format!("the table has no minimum, and {shown} in this row may be its limit. If {mend}");
+        Notice::new("possible-minimum", &found.place, message)
     };
-    let Unexplained { stated, place, .. } = context.unexplained.iter().filter(could_be).max_by(likeliest)?;
-    let key = if stated.is_share() && stated.size() < 0.5 { "allowance" } else { "minimum" };
-    let message = format!(
-        "the table has no minimum, and {0} in this row may be its limit. If it is, add --map \"{key}={0}\"",
-        stated.shown()
-    );
-    Some(Notice::new("possible-minimum", place, message))
+    possible.into_iter().take(MOST_TOLD).map(notice).collect()
 }
 
 /// A mapping's minimum holds for every table of a sheet, and one of them may state a greater. `range` is from that

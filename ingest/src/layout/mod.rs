@@ -320,7 +320,7 @@ fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) ->
     if !layout.has_nominal(context) && !context.unexplained.is_empty() {
         nominal::point_at_nominal(table, context, layout);
     }
-    points::name(table, layout);
+    points::name(table, context, layout);
     layout.typical_wall = behaviour::Walls::of(table, layout).typical;
     Ok(())
 }

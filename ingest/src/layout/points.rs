@@ -3,12 +3,13 @@
 use super::readings::is_own_place;
 use super::table::{Column, Table};
 use super::{Layout, ReadingColumn, Taken, When};
+use crate::context::Context;
 use crate::label::{Label, Position};
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::{header_words, words};
 use foldhash::HashMap;
 
-pub fn name(table: &Table, layout: &mut Layout) {
+pub fn name(table: &Table, context: &Context, layout: &mut Layout) {
     layout.readings.sort_by_key(|reading| (reading.taken != Taken::Always, reading.column));
     layout.has_locations_across |= has_names_beside_corner(table, layout);
     let mut surveys: Vec<Vec<usize>> = Vec::new();
@@ -24,7 +25,8 @@ pub fn name(table: &Table, layout: &mut Layout) {
     for survey in surveys.iter().filter(|survey| survey.len() > 1 || layout.has_locations_across) {
         let columns: Vec<&Column> = survey.iter().map(|&at| table.column(layout.readings[at].column)).collect();
         // Columns with different nominals or minimums are different walls.
-        let walls_differ = !layout.own_walls.is_empty() || columns.iter().any(|column| column.note != columns[0].note);
+        let design = |column: &Column| (column.note.clone(), context.design_of_header(&column.text, table.unit));
+        let walls_differ = !layout.own_walls.is_empty() || columns.iter().any(|own| design(own) != design(columns[0]));
         let are_sensors = layout.location.is_empty() && columns.iter().all(|column| holds_tag(column));
         let are_locations = layout.has_locations_across || walls_differ || are_sensors;
         for ((&at, column), name) in survey.iter().zip(&columns).zip(names(&columns)) {

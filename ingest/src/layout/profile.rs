@@ -124,6 +124,7 @@ impl Profile {
                 !holds_days && (self.mostly(self.with_decimals) || (self.numbers == 0 && self.distinct > 1))
             }
             Role::Thickness => self.holds_dates() || (!is_whole && self.filled > 0 && !self.has_quantities()),
+            Role::Remark => self.mostly(self.with_decimals),
             Role::Component | Role::Location | Role::Point => {
                 self.holds_units() || (self.holds_dates() && self.distinct > 1)
             }

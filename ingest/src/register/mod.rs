@@ -54,8 +54,8 @@ struct Index {
 
 impl Index {
     fn of(entries: &[Entry], names: &Names) -> Self {
-                let mut index = Self::default();
-for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.traits.is_empty()) {
+        let mut index = Self::default();
+        for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.traits.is_empty()) {
             let components = keys(names, entry.component, false);
             let mut locations = keys(names, entry.location, true);
             index.components.entry(components[0].clone()).or_insert(at);
@@ -136,10 +136,10 @@ pub fn join(all: &mut Readings, pending: &mut Pending) {
     // Panels walk the same rows one after the other.
     pending.traits.sort_by_key(|run| run.0);
     if !entries.is_empty() {
-                let notices = join_entries(all, pending, &entries).notices(all, &entries);
+        let notices = join_entries(all, pending, &entries).notices(all, &entries);
         all.notices.extend(notices);
     }
-let lacking = all
+    let lacking = all
         .readings
         .iter()
         .filter(|reading| reading.minimum().is_none() && pending.unsettled.contains_key(&reading.source()));

@@ -66,18 +66,21 @@ impl<'a> Walk<'a> {
         if self.context.of_parts.is_empty() {
             return Design::default();
         }
+        let mut texts = Vec::new();
         let mut names = Vec::new();
         for (column, header) in &self.layout.headers {
+            let is_name = self.layout.name_columns().any(|own| own == *column);
             // A blank name repeats the one above it.
-            let standing = above.ids[*column as usize].filter(|_| self.layout.name_columns().any(|own| own == *column));
+            let standing = above.ids[*column as usize].filter(|_| is_name);
             let Some(id) = self.sheet.shown_id(row, *column).or(standing) else { continue };
             let text = self.sheet.value(id).text();
-            names.extend([spelling::key(&text, false), spelling::key(&format!("{header} {text}"), false)]);
+            texts.extend([spelling::key(&text, false), spelling::key(&format!("{header} {text}"), false)]);
+            names.extend(is_name.then(|| spelling::key(&text, false)));
         }
-        let is_named =
-            |part: &str| names.iter().any(|name| name == part || Some(name.as_str()) == part.strip_suffix('s'));
-        let own = self.context.of_parts.iter().filter(|(part, ..)| is_named(part));
-        own.map(|&(_, role, stated)| Design::stating(role, stated.amount(unit))).fold(Design::default(), Design::with)
+        let is_whole_cell =
+            |part: &str| texts.iter().any(|text| text == part || Some(text.as_str()) == part.strip_suffix('s'));
+        let is_named = |part: &str| is_whole_cell(part) || names.iter().any(|name| spelling::is_of_kind(name, part));
+        self.context.design_of_parts(is_named, unit)
     }
 
     /// `cautious` chooses between several numbers in the cell.
@@ -125,13 +128,14 @@ impl<'a> Walk<'a> {
         Design::stating(role, row.get(column.column).and_then(|value| column.scale.of_cell(value, unit)))
     }
 
-    /// What a column of readings has from a note in its header, and from the rows headed "Nominal" or "T-min" at either
+    /// What a column of readings has from a note in its header, from the titles of a part that it names, and from the rows headed "Nominal" or "T-min" at either
     /// end of the table.
     pub(super) fn designs_of_columns(&self) -> Vec<Design> {
         let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);
         let in_header = |reading: &ReadingColumn| {
             let heading = self.block.headings.iter().find(|heading| heading.index == reading.column)?;
-            Some(design_in_note(heading.note.as_deref()?, reading.scale.factor(unit)))
+            let in_note = heading.note.as_deref().map(|note| design_in_note(note, reading.scale.factor(unit)));
+            Some(in_note.unwrap_or_default().or(self.context.design_of_header(&heading.text, unit)))
         };
         let mut designs: Vec<Design> =
             self.layout.readings.iter().map(|reading| in_header(reading).unwrap_or_default()).collect();
@@ -166,7 +170,9 @@ impl<'a> Walk<'a> {
         let words = text.split_once('(').filter(cites_code).map_or(&text[..], |split| split.0);
         let label = Label::of(&words.replace(|c: char| c.is_ascii_digit(), ""));
         // A bare "Minimum" under the readings is the least of them.
-        let role = match label.role().filter(|_| label.is_whole()) {
+        let names_minimum =
+            self.layout.has_locations_across && label.role() == Some(Role::Minimum) && label.rank() == 3;
+        let role = match label.role().filter(|_| label.is_whole() || names_minimum) {
             Some(Role::Minimum) if label.rank() == 0 && !self.is_above_readings(row) => return false,
             _ if self.says_new(row, &label) => Role::Nominal,
             Some(role) if role.is_design_data() => role,
@@ -180,7 +186,8 @@ impl<'a> Walk<'a> {
             return false;
         }
         for (design, amount) in designs.iter_mut().zip(amounts) {
-            *design = Design::stating(role, amount).or(*design);
+            // Of two rows of minimums, the greater counts.
+            *design = Design::stating(role, amount).with(*design);
         }
         true
     }

@@ -71,7 +71,9 @@ impl Walk<'_> {
         let lacks_limit = readings.iter().any(|reading| reading.minimum().is_none());
         let matters = numbers_in(&text).any(|number| lacks_limit || would_raise(number, unit, readings));
         if matters {
-            self.out.notices.push(not_used(self.sheet.place_of(row.index(), column), &format!("the remark \"{text}\"")));
+            self.out
+                .notices
+                .push(not_used(self.sheet.place_of(row.index(), column), &format!("the remark \"{text}\"")));
         }
         matters
     }

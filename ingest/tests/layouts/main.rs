@@ -2,6 +2,7 @@
 
 mod columns;
 mod forms;
+mod limits;
 mod marks;
 mod registers;
 

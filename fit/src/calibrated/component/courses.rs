@@ -256,12 +256,12 @@ impl Courses {
         if self.is_straight {
             return self.paused(ratio.into()) * self.scale;
         }
-                // Only shapes with an exponent of 1 start late or have a decay, so one exponential serves all.
+        // Only shapes with an exponent of 1 start late or have a decay, so one exponential serves all.
         let decays = self.decay.abs().above(0.0);
         let raised = Block::choose(decays, self.decay * -ratio, self.exponent * libm::log(ratio)).exp();
         let unpaused = Block::choose(decays, raised.complement() / self.decay, (raised - self.start).at_least(0.0));
         self.paused(unpaused) * self.scale
-}
+    }
 
     #[inline(always)]
     fn paused(&self, unpaused: Block) -> Block {

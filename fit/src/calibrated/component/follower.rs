@@ -146,7 +146,8 @@ impl<'f> Follower<'f> {
             Some(change) => Path::straight(change.lead - last.years_ago),
             None => Path {
                 since: last.age - curve.start * layout.last_age,
-                scale: scale / if curve.decay == 0.0 { libm::pow(layout.last_age, curve.exponent) } else { curve.decay },
+                scale: scale
+                    / if curve.decay == 0.0 { libm::pow(layout.last_age, curve.exponent) } else { curve.decay },
                 exponent: curve.exponent,
                 decay: curve.decay / layout.last_age,
             },

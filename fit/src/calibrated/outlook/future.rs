@@ -106,11 +106,11 @@ impl Path<Block> {
     #[inline(always)]
     fn at(&self, years: f64) -> Block {
         let lasted = (self.since + years).at_least(INSTANT);
-                let decays = self.decay.abs().above(0.0);
+        let decays = self.decay.abs().above(0.0);
         let growth = (-(self.decay * lasted)).at_most(GREATEST_GROWTH);
         let raised = Block::choose(decays, growth, self.exponent * lasted.ln()).exp();
         Block::choose(decays, raised.complement(), raised) * self.scale
-}
+    }
 }
 
 impl Future {

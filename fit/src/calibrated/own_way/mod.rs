@@ -27,6 +27,10 @@ use starts::{HINT_FILTER, Starts};
 const LEAST_AGE: f64 = 0.05;
 const LEAST_SLOPE: f64 = 0.05;
 
+/// More visits than this would show it as a change if the place had left its neighbours' mean path, so the doubt about
+/// that path falls with their count.
+const FEW_VISITS: f64 = 4.0;
+
 /// Gives the kind and the path of a filter, from its place in its bank and from itself.
 type Describe<'d> = &'d dyn Fn(usize, &Filter<f64>) -> (Kind, Path<f64>);
 
@@ -141,7 +145,8 @@ impl OwnWay {
         };
         let followed = path_of_neighbours(setting);
         let steady = Path::straight(setting.place.last().age);
-        let slope_doubt = neighbours.slope.variance() / neighbours.slope.mean.max(LEAST_SLOPE).powi(2);
+        let of_neighbours = neighbours.slope.variance() / neighbours.slope.mean.max(LEAST_SLOPE).powi(2);
+        let slope_doubt = of_neighbours * (FEW_VISITS / setting.place.visits.len() as f64).min(1.0).powi(2);
         for bank in [&self.filters.plain, &self.filters.doubted] {
             add(bank, slope_doubt, &|at, _| {
                 (Kind::Smooth(neighbours.shape), if at == HINT_FILTER { steady } else { followed })

@@ -1,0 +1,107 @@
+//! Limits that stand in titles, remarks and registers, and the parts that they are for.
+
+use crate::{listed, margins, one, sheets, warns};
+
+fn told(all: &remlife_ingest::Readings, code: &str) -> Vec<String> {
+    all.notices.iter().filter(|notice| notice.code == code).map(|notice| notice.message.clone()).collect()
+}
+
+#[test]
+fn a_box_of_design_data_gives_each_part_its_own() {
+    let all = one(",Shell,Channel,Nozzles\nNominal (mm),12,14,11.1\nMAWT (mm),7.9,10.6,5.4\n\n\
+                   Point,Part,2019-11-19,2024-11-26\n1,Shell,11.5,10.0\n2,Channel,13.6,12.1\n3,Nozzle N2,10.8,9.9");
+    assert_eq!(margins(&all), "Channel:2 12.1/10.6; Nozzle N2:3 9.9/5.4; Shell:1 10/7.9");
+}
+
+#[test]
+fn a_column_has_the_limit_of_the_part_that_heads_it() {
+    let all = one("\"Minimum allowed: pans 10.0 mm, webs 5.0 mm\"\n\n\
+                   Pile,Date,Pan thickness (mm),Web thickness (mm)\nP1,2016-06-21,12.7,7.7\nP1,2024-07-16,12.0,7.2");
+    assert_eq!(margins(&all), "P1 / Pan thickness (mm) 12/10; P1 / Web thickness (mm) 7.2/5");
+}
+
+#[test]
+fn a_register_is_joined_by_the_kind_of_part_and_says_what_is_left_over() {
+    let survey = "CML|Part|2014-10-21|2024-10-15\n1|Shell|15.5|14.1\n2|East Head|17.0|16.2\n3|Sump|12.4|10.6";
+    let all = sheets(&[("UT", survey), ("Calcs", "Part|t req (mm)\nShell|11.1\nHeads|13.2\nBoot|5.5")]);
+    assert_eq!(margins(&all), "East Head:2 16.2/13.2; Shell:1 14.1/11.1; Sump:3 10.6/-");
+    assert!(told(&all, "register-unused")[0].contains("Sump") && warns(&all, "names-merged"));
+}
+
+#[test]
+fn a_limit_in_percent_of_wear_is_an_allowance() {
+    let all = one("Placa;Esp. inicial (mm);Criterio de cambio (% desgaste);2024-01-16;2024-10-15\n\
+                   PL-1;32;35%;30,8;23,2\nPL-2;25;40%;24,1;18,7");
+    assert_eq!(margins(&all), "PL-1 23.2/20.8; PL-2 18.7/15");
+}
+
+#[test]
+fn a_remark_is_warned_of_only_if_its_limit_is_stricter() {
+    let with = |remark: &str| {
+        one(&format!(
+            "Max. permissible diminution 25%\n\nItem,Nominal (mm),2014-02-18,2024-02-27,Remarks\n\
+             Deck,10,9.8,9.2,\nStringer,12,11.6,10.9,{remark}"
+        ))
+    };
+    for stricter in ["15% max (within 0.4L)", "Renew at 9.5 mm per class letter", "MAT raised to 9.6"] {
+        let all = with(stricter);
+        assert!(told(&all, "limit-not-used")[0].contains(stricter) && !warns(&all, "thinner-not-used"), "{stricter}");
+    }
+    for harmless in ["25% max", "30% max", "coating 40% gone"] {
+        assert!(!warns(&with(harmless), "limit-not-used"), "{harmless}");
+    }
+}
+
+#[test]
+fn a_t_min_with_a_word_after_it_is_a_minimum() {
+    let all = one("Tnom (mm):,9.5,Tmin hoop (mm):,4.8,Tmin axial (mm):,6.2\n\nCML,2019-10-15,2023-04-18\n1,9.2,7.6");
+    assert_eq!(margins(&all), "1 7.6/6.2");
+}
+
+#[test]
+fn numbers_under_unknown_keys_are_offered_as_what_they_could_be() {
+    let all = one("Utgangsmaal: 14.2 mm\nOfferlag: 3.5 mm\n\nCML,2019-10-15,2023-04-18\n1,13.2,12.1\n2,13.4,12.6");
+    let offered = told(&all, "possible-minimum");
+    assert!(offered.len() == 1 && offered[0].contains("allowance=3.5 mm"), "{offered:?}");
+    assert!(told(&all, "possible-nominal")[0].contains("nominal=14.2 mm"));
+}
+
+#[test]
+fn of_two_rows_of_minimums_the_greater_counts() {
+    let all = one("Date,S1 (mm),S2 (mm)\n\"Required, static\",5.1,5.8\n\"Required, with surge\",6.1,7.0\n\
+                   2008-10-14,8.3,8.2\n2024-10-15,7.8,7.7");
+    assert_eq!(margins(&all), "S1 (mm) 7.8/6.1; S2 (mm) 7.7/7");
+}
+
+#[test]
+fn a_year_in_a_header_has_the_day_that_a_title_gives() {
+    let all = one("Baseline survey 2010-09-21; current survey 2024-09-24; next due 2017-03-01\n\n\
+                   CML,2010 (mm),2017 (mm),2024 (mm)\n1,9.0,8.9,8.8");
+    assert_eq!(listed(&all), "/1 2010-09-21 9; /1 2017-01-01 8.9; /1 2024-09-24 8.8");
+}
+
+#[test]
+fn tags_name_the_rows_and_a_plate_or_a_size_gives_the_nominal() {
+    let by_size = one("Allowed loss: 20 %\n\nRef,Section,2015-06-16,2025-06-17\n\
+                       M6,CHS 76.1 x 5.0,4.87,4.67\nM7,CHS 76.1 x 5.0,4.93,4.75\nM8,CHS 60.3 x 4.0,3.93,3.73");
+    assert_eq!(margins(&by_size), "M6 4.67/4; M7 4.75/4; M8 3.73/3.2");
+    let by_plate = one("Allowed loss: 20 %\n\nCan,Chainage (m),Plate (mm),2009-07-14,2023-08-22\n\
+                        C3,18,10,9.6,8.7\nC17,102,12,11.6,10.6");
+    assert_eq!(margins(&by_plate), "C3 8.7/8; C17 10.6/9.6");
+}
+
+#[test]
+fn two_lines_that_are_measured_a_day_apart_do_not_merge() {
+    let all = one("Strang,CML,Date,Thickness (mm)\nA,1,2019-05-20,9.4\nB,1,2019-05-21,9.3\n\
+                   A,1,2024-05-20,7.9\nB,1,2024-05-21,7.8");
+    assert_eq!(margins(&all), "A:1 7.9/-; B:1 7.8/-");
+}
+
+#[test]
+fn dated_titles_between_the_rows_are_surveys_and_no_repeats() {
+    let all = one("Shell UT (mm)\n\nCourse,Course 1,Course 2\nNominal,14,12\nT-min (API 653),11.2,9.1\n\
+                   Inspection of 19 March 2013\nNorth,13.6,11.6\nEast,13.4,11.5\n\
+                   Inspection of 24 April 2018\nNorth,13.2,11.3\nEast,13.1,11.2");
+    assert!(margins(&all).starts_with("East / Course 1 13.1/11.2; East / Course 2 11.2/9.1"), "{}", margins(&all));
+    assert!(!warns(&all, "names-come-again") && all.sheets[0].layout.starts_with("2 surveys"));
+}
