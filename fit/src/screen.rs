@@ -21,6 +21,9 @@ pub struct Signs {
 /// The scatter expected of an ultrasonic gauge on a 10 mm wall before any data, mm.
 const USUAL_SCATTER: f64 = 0.12;
 
+/// The median size of a normal error, in deviations.
+pub(crate) const MEDIAN_MISS: f64 = 0.6745;
+
 pub(crate) fn median(values: &mut [f64]) -> Option<f64> {
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
@@ -45,6 +48,14 @@ pub fn scatter(fleet: &[Series]) -> Vec<f64> {
         .collect()
 }
 
+/// How far the middle one of three pairs of an age and a thickness is from the chord of the others, scaled to have the
+/// deviation of one reading.
+pub(crate) fn miss_of_chord([before, own, after]: [(f64, f64); 3]) -> Option<f64> {
+    let share = (own.0 - before.0) / (after.0 - before.0);
+    let chord = before.1 + share * (after.1 - before.1);
+    (after.0 > before.0).then(|| (own.1 - chord).abs() / (1.0 + share.powi(2) + (1.0 - share).powi(2)).sqrt())
+}
+
 /// Scatter shows in a survey's distance from the chord of its neighbours, or with two surveys in growth.
 fn blend(group: &[Series], prior: f64, prior_count: f64) -> f64 {
     let mut misses = Vec::new();
@@ -54,16 +65,11 @@ fn blend(group: &[Series], prior: f64, prior_count: f64) -> f64 {
         {
             misses.push((b.thickness - a.thickness) / std::f64::consts::SQRT_2 / size(series));
         }
-        for [a, b, c] in series.surveys.array_windows().filter(|[a, _, c]| c.age > a.age) {
-            let share = (b.age - a.age) / (c.age - a.age);
-            let chord = a.thickness + share * (c.thickness - a.thickness);
-            misses.push(
-                (b.thickness - chord).abs() / (1.0 + share.powi(2) + (1.0 - share).powi(2)).sqrt() / size(series),
-            );
-        }
+                let miss = |three: &[Survey; 3]| miss_of_chord(three.map(|survey| (survey.age, survey.thickness)));
+        misses.extend(series.surveys.array_windows().filter_map(miss).map(|miss| miss / size(series)));
     }
-    let share = misses.len() as f64 / (misses.len() as f64 + prior_count);
-    let measured = median(&mut misses).map_or(prior, |miss| (miss / 0.6745).max(USUAL_SCATTER / 4.0));
+let share = misses.len() as f64 / (misses.len() as f64 + prior_count);
+    let measured = median(&mut misses).map_or(prior, |miss| (miss / MEDIAN_MISS).max(USUAL_SCATTER / 4.0));
     libm::pow(measured, share) * libm::pow(prior, 1.0 - share)
 }
 

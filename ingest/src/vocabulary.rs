@@ -135,6 +135,7 @@ pub struct Vocabulary {
     pub own_places: Words,
     pub as_made: Words,
     pub of_a_limit: Words,
+    pub alarms: Words,
     pub along_a_line: Words,
     pub of_a_tally: Words,
     pub months: Vec<Words>,

@@ -56,7 +56,7 @@ impl Conclusion {
         let freedom = group.estimates.freedom + variances.freedom.min(MOST_FLEET_FREEDOM);
         let student = 1.0 + STUDENT[0] / (STUDENT[1] + freedom);
         hypotheses.iter_mut().for_each(|one| one.state.widen(student));
-        let reading_variance = (scatter.gauge * place.last().share + scatter.offset) * student;
+        let reading_variance = (scatter.gauge * place.last().share + scatter.offset * place.coarseness.powi(2)) * student;
         set_aside::add(place, account.rate(), reading_variance, &mut hypotheses);
 
         let information: f64 = follower.posterior.verdicts().map(|verdict| verdict.weight * verdict.information).sum();

@@ -1,6 +1,7 @@
 //! One component while it is solved: its layout, and the estimates that each pass over it refines.
 
 use super::changes::{Tally, size_unit};
+use super::instrument;
 use super::variances::{Scatter, Variances};
 use super::visits::{Layout, Place, Visit};
 use crate::Series;
@@ -87,6 +88,21 @@ impl<'a> Group<'a> {
             mistakes: vec![0.0; layout.campaigns.len()],
         };
         Self { layout, estimates }
+    }
+
+    /// Gives each place the noise and the offsets of its own instrument.
+    pub fn tell_instruments_apart(&mut self, variances: &Variances) {
+        let scatter = self.scatter(variances);
+        for place in &mut self.layout.places {
+            let share = instrument::variance_share(place, scatter.gauge + scatter.offset);
+            place.visits.iter_mut().for_each(|visit| visit.share *= share);
+            place.coarseness = share.sqrt();
+        }
+    }
+
+    /// What is common to a campaign moves the `index`-th place by this multiple.
+    pub fn loading(&self, index: usize, is_irregular: bool) -> f64 {
+        if is_irregular { self.relative_rate(index) } else { self.layout.places[index].coarseness }
     }
 
     pub fn scatter(&self, variances: &Variances) -> Scatter {

@@ -5,7 +5,7 @@ use super::component::{Component, Course, Selection, Verdict};
 use super::group::Group;
 use super::pass::{self, Lesson};
 use super::priors::{Lognormal, PRIORS, rate_scale};
-use super::shapes::{CURVES, SHAPES};
+use super::shapes::{CURVES, SHAPES, SLOWED_ONCE};
 use super::variances::{Sd, Stated, Variances};
 use super::visits::MOST_VISITS;
 use crate::Series;
@@ -198,7 +198,8 @@ impl Solved {
 
     /// Of each shape, over that of the likeliest.
     fn likelihoods(&self) -> Lanes<SHAPES> {
-        let logarithms = Lanes::<SHAPES>::from_fn(|at| self.courses[at].1.log_evidence);
+        let log_evidence = |at: usize| if at == SLOWED_ONCE { f64::MIN } else { self.courses[at].1.log_evidence };
+        let logarithms = Lanes::<SHAPES>::from_fn(log_evidence);
         (logarithms - logarithms.0[logarithms.greatest()]).exp()
     }
 }
@@ -237,7 +238,9 @@ fn shape_weights(solved: &[Solved], taught: f64) -> [f64; SHAPES] {
     let tilted = learned * (slows * (taught * (1.0 - PRIORS.weight.slowing))).complement();
     let not_slowing = prior * slows.complement();
     let kept = PRIORS.weight.shapes_kept * taught;
-    (tilted * ((1.0 - kept) / tilted.sum()) + not_slowing * (kept / not_slowing.sum())).0
+    let mut weights = tilted * ((1.0 - kept) / tilted.sum()) + not_slowing * (kept / not_slowing.sum());
+    weights.0[SLOWED_ONCE] = prior.0[SLOWED_ONCE];
+    (weights / weights.sum()).0
 }
 
 fn rate_law(solved: &[Solved], taught: f64) -> Lognormal {

@@ -6,6 +6,7 @@
 //! - `priors`, `shapes`, `rate_prior` and `changes`: what is believed before the surveys.
 //! - `variances`: what a whole fleet shares; `learn` estimates it.
 //! - `visits` and `group`: one component's surveys, and the estimates that passes refine.
+//! - `instrument`: a series that is more precise than its file.
 //! - `component`: the followers, under each course that the component may have taken.
 //! - `own_way`: one location's heavy wall, changes of rate and blunders.
 //! - `pass`: weighs the two against each other.
@@ -19,6 +20,7 @@ mod component;
 mod conclude;
 mod group;
 mod hypothesis;
+mod instrument;
 mod latest;
 mod learn;
 mod outlook;
@@ -101,6 +103,7 @@ impl<'a> Calibration<'a> {
         let variances = &self.variances;
         let members: Vec<_> = range.clone().map(|at| (&self.fleet[at], &self.signs[at])).collect();
         let mut group = Group::new(&members, variances);
+        group.tell_instruments_apart(variances);
         let (findings, conclusions) =
             pass::settle(&mut group, variances, |account| Conclusion::new(account, variances));
         let own_changes = variances.own_changes.after(findings.lesson().changes);

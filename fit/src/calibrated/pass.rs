@@ -165,7 +165,7 @@ impl Findings {
             places,
             pace: (paces / started().map(|one| one.weight).sum::<f64>()).max(LEAST_PACE),
             // Irregular wear has its own account of what moves a whole survey.
-            offsets: component.campaign_means(posterior, 0.0).into_iter().map(|(_, offset)| offset).collect(),
+            offsets: component.campaign_means(posterior, [1.0, 0.0]).into_iter().map(|(_, offset)| offset).collect(),
             offset_variance: component.scatter.offset,
         }
     }

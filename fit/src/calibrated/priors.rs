@@ -50,6 +50,8 @@ pub struct ReadingPriors {
     pub roughness: Lognormal,
     /// The share of a reading's variance that repeats do not average away.
     pub shared_by_repeats: f64,
+    /// The odds that a long series is of a finer instrument than its file, divided among all the sizes of its error.
+    pub finer_instrument: f64,
     /// The log-deviation of a tolerance that the engineer states.
     pub stated_log_sd: f64,
     /// The chance that a reading is a blunder, and its deviation as a share of the wall.
@@ -250,6 +252,7 @@ pub const PRIORS: Priors = Priors {
         greatest_wall_exponent: 1.2,
         roughness: lognormal(0.01, 0.9),
         shared_by_repeats: 0.25,
+        finer_instrument: 0.02,
         stated_log_sd: 0.15,
         blunder_chance: 0.015,
         blunder_size: 0.15,

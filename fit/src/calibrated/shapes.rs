@@ -54,7 +54,7 @@ impl Curve {
     }
 
     pub fn slows(&self) -> bool {
-        self.exponent < 1.0 || self.decay > 0.0 || self.family == Shape::NotStarted
+        self.exponent < 1.0 || matches!(self.family, Shape::Saturating | Shape::NotStarted)
     }
 }
 
@@ -106,6 +106,9 @@ pub const fn paused(pause: Pause) -> Curve {
 pub const SHAPES: usize = 32;
 /// The place of the straight line among them.
 pub const STEADY: usize = 0;
+/// That of wear which slowed at one time and stayed so. Each component's surveys say when and how much. So it fits
+/// whatever a straight line does, and its weight is not learned.
+pub const SLOWED_ONCE: usize = 13;
 
 /// The prior of the shapes. The last number of each is its weight in percent. The irregular ones fill a block.
 pub const CURVES: [Curve; SHAPES] = [
@@ -122,9 +125,9 @@ pub const CURVES: [Curve; SHAPES] = [
     running_away(1.4, 0.25),
     running_away(2.4, 0.11),
     running_away(3.8, 0.04),
-    saturating(0.6, 3.0),
-    saturating(1.2, 2.0),
-    saturating(2.0, 1.5),
+    Curve { family: Shape::Saturating, prior: of_percent(0.5), ..STRAIGHT },
+    saturating(0.8, 4.0),
+    saturating(1.8, 2.0),
     saturating(4.0, 1.0),
     late(0.15, 2.5),
     late(0.32, 2.0),
@@ -150,5 +153,6 @@ mod tests {
     #[test]
     fn the_prior_adds_up() {
         assert!((CURVES.iter().map(|curve| curve.prior).sum::<f64>() - 1.0).abs() < 1e-12);
+        assert!(CURVES[SLOWED_ONCE].family == Shape::Saturating && CURVES[SLOWED_ONCE].is_straight());
     }
 }

@@ -42,6 +42,8 @@ pub struct Place<'a> {
     pub years_uncounted: f64,
     /// The most that its surveys count for in its component's course.
     pub voice: f64,
+    /// The deviation of its errors as a share of its component's. Its visits' shares have that taken in.
+    pub coarseness: f64,
 }
 
 pub struct Layout<'a> {
@@ -161,7 +163,7 @@ impl<'a> Place<'a> {
         let ends = starts.iter().skip(1).copied().chain([counted.len()]);
         let visits: Vec<Visit> = starts.iter().zip(ends).map(|(&start, end)| visit(&counted[start..end])).collect();
         let years_uncounted = clock.age(series, series.last()) - visits[visits.len() - 1].age;
-        Self { series, visits, base, grown, years_uncounted, voice: 1.0 }
+        Self { series, visits, base, grown, years_uncounted, voice: 1.0, coarseness: 1.0 }
     }
 
     pub fn last(&self) -> &Visit {
@@ -205,7 +207,7 @@ fn run_starts(times: &[f64], window: f64) -> Vec<usize> {
 }
 
 /// The step that the readings were rounded to, in mm. A coarse step needs many readings to be believed.
-fn resolution<'a>(surveys: impl Iterator<Item = &'a Survey> + Clone) -> f64 {
+pub fn resolution<'a>(surveys: impl Iterator<Item = &'a Survey> + Clone) -> f64 {
     /// Each step, with the count of readings that bears it out.
     const STEPS: [(f64, usize); 3] = [(1.0, 12), (0.5, 12), (0.1, 1)];
     const FINEST: f64 = 0.005;

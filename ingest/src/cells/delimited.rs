@@ -24,7 +24,11 @@ fn guess_separator(text: &str) -> Option<u8> {
             && sample[at + 1..].starts_with(|c: char| c.is_ascii_digit())
     };
     let only_decimal_commas = separator == b',' && sample.match_indices(',').all(is_decimal);
-    let is_only_in_titles = 3 * most < sample.lines().filter(|line| line.trim().contains("  ")).count();
+    let is_aligned = |line: &&str| line.trim().contains("  ");
+    let aligned = sample.lines().filter(is_aligned).count();
+    // The commas of a letter stand in none of its table's lines.
+    let is_only_in_prose = !sample.lines().filter(is_aligned).any(|line| line.contains(char::from(separator)));
+    let is_only_in_titles = 3 * most < aligned || (is_only_in_prose && most < aligned);
     let is_spaced = is_only_in_titles || (only_decimal_commas && spaced::has_wide_gaps(sample));
     (!is_spaced).then_some(separator)
 }

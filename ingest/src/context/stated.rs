@@ -47,7 +47,7 @@ impl Stated {
 /// One number in a title.
 pub struct Statement {
     pub key: Option<Label>,
-    /// The words between the key and the number, which may name the part that it is for.
+    /// The words between the key and the number, or after it, which may name the part that it is for.
     pub part: Option<String>,
     pub stated: Stated,
     /// How many of the line's cells stand before its own.
@@ -64,16 +64,26 @@ pub fn in_line(line: &str) -> Vec<Statement> {
     let mut is_explained = false;
     let mut from = 0;
     for (range, Stated { measure, unit }) in quantities(line) {
-        let before = &line[from..range.start];
         let has_unit = measure.unitless().is_none();
         let is_bare_whole = !has_unit && !line[range.clone()].contains(['.', ',']);
         // The 1 of "Div 1:" ends a key.
         if is_bare_whole && line[range.end..].starts_with(':') {
             continue;
         }
+        // The 0.875 of "0.875 Tnom" is part of a key, and makes it another.
+        let rest_of_cell = line[range.end..].split('|').next().unwrap_or_default();
+        let opens_cell = line[..range.start].trim_end().ends_with('|') || range.start == 0;
+        if !has_unit && opens_cell && design_key(rest_of_cell).is_some() && line[range.end..].contains('|') {
+            from = range.end + rest_of_cell.len();
+            open_key = None;
+            is_explained = true;
+            continue;
+        }
+        let Some(before) = line.get(from..range.start) else { continue };
         let found_key = key_before(before);
         let attached = before_part(before).unwrap_or(before).rsplit(SEPARATORS).next().unwrap_or_default().trim();
         let part = matches!(found_key, Key::Qualifier | Key::Design { is_direct: false, .. }).then(|| attached.into());
+        let part = part.or_else(|| part_after(&line[range.end..]));
         let goes_on = open_key.is_some() && is_next_in_list(before);
         let cell = line[..range.start].matches('|').count();
         let is_next_cell = open_key.is_some() && before.trim() == "|";
@@ -120,6 +130,13 @@ pub fn in_line(line: &str) -> Vec<Statement> {
 /// Whether a number goes on from the last, as the second does in `10 % for primary members, 20 % for others`.
 fn is_next_in_list(before: &str) -> bool {
     before.trim_end().ends_with([',', ';']) || before.ends_with(" and ")
+}
+
+/// The "legs" of `15 % for legs and 25 % for bracing`.
+fn part_after(after: &str) -> Option<String> {
+    let named = after.trim_start().strip_prefix("for ")?;
+    let clause = named.split(|c: char| SEPARATORS.contains(&c) || ".(".contains(c)).next()?;
+    Some(clause.split(" and ").next()?.trim().trim_start_matches("the ").to_string())
 }
 
 /// Whether the words after a number make it a loss, as in `Discard at 10 % wall loss`.
@@ -283,6 +300,7 @@ mod tests {
             ("T-min 5 mm for straight pipe and 6.4 mm for bends", vec![(Minimum, 5.0), (Minimum, 6.4)]),
             ("Discard at 1.5 mm wall loss", vec![(Allowance, 1.5)]),
             ("Tube wall (mm) | 2.77", vec![(Nominal, 2.77)]),
+            ("Tnom (mm) | 9.3 | 0.875 Tnom | 8.1", vec![(Nominal, 9.3)]),
             ("Block thickness: 12.5 mm", vec![]),
             ("Nominal: Sch 40 (7.11 mm)", vec![(Nominal, 7.11)]),
             ("T-min: | Diameter: | 150 mm", vec![]),

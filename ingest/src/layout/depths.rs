@@ -2,7 +2,7 @@
 
 use super::behaviour::{SAME_LENGTH, row_walls};
 use super::table::{Column, Table};
-use super::{Layout, ReadingColumn, Taken, lowest};
+use super::{Layout, ReadingColumn, Taken, WallColumn, lowest};
 use crate::Error;
 use crate::cells::{Row, column_letters};
 use crate::context::Context;
@@ -82,9 +82,10 @@ fn weigh(table: &Table, context: &Context, layout: &mut Layout, column: &Column)
     Ok(())
 }
 
-/// A pit is covered where a reading of its row is the wall that is left under it.
+/// A pit is covered where the thinnest reading of the latest survey in its row is the wall that is left under it.
 fn uncovered<'a>(table: &Table, layout: &Layout, column: &Column, row: Row<'a>) -> Option<Pit<'a>> {
-    let walls: Vec<f64> = row_walls(table, layout, row, None).collect();
+    let latest = lowest::latest_survey(layout);
+    let walls: Vec<f64> = row_walls(table, layout, row, latest.as_ref()).collect();
     let nominal = layout.nominal.and_then(|nominal| table.length(row, table.column(nominal.column)));
     let thinnest = walls.iter().copied().reduce(f64::min).or(nominal)?;
     let percent = row.get(column.index)?.measure.percent().or(row
@@ -97,12 +98,19 @@ fn uncovered<'a>(table: &Table, layout: &Layout, column: &Column, row: Row<'a>) 
     let depth = of_share
         .or(table.length(row, column))
         .filter(|&depth| depth > 0.0 && depth < 1.2 * nominal.unwrap_or(thinnest))?;
-    let is_left_of = |sound: f64| walls.iter().any(|wall| (sound - depth - wall).abs() < 2.0 * SAME_LENGTH);
-    (!walls.iter().copied().chain(nominal).any(is_left_of)).then_some(Pit { row, depth, wall_left: thinnest - depth })
+    let is_left_of = |sound: f64| (sound - depth - thinnest).abs() < 2.0 * SAME_LENGTH;
+    let is_covered = !walls.is_empty() && walls.iter().copied().chain(nominal).any(is_left_of);
+    (!is_covered).then_some(Pit { row, depth, wall_left: thinnest - depth })
 }
 
-/// The minimum that a row or the titles state as a length.
+/// The minimum that a row or the titles state as a length, or else what its allowance leaves of its nominal.
 pub fn minimum(table: &Table, context: &Context, layout: &Layout, row: Row) -> Option<f64> {
     let in_columns = layout.minimum.iter().filter_map(|wall| table.length(row, table.column(wall.column)));
-    in_columns.reduce(f64::max).or_else(|| context.minimum?.amount(table.unit)?.in_millimetres(None))
+    let in_titles = || context.minimum?.amount(table.unit)?.in_millimetres(None);
+    let by_allowance = || {
+        let nominal = table.length(row, table.column(layout.nominal?.column))?;
+        let loss = |wall: &WallColumn| wall.scale.of_cell(row.get(wall.column)?, table.unit)?.in_millimetres(Some(nominal));
+        Some(nominal - layout.allowance.iter().filter_map(loss).reduce(f64::min)?)
+    };
+    in_columns.reduce(f64::max).or_else(in_titles).or_else(by_allowance)
 }

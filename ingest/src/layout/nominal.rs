@@ -140,7 +140,7 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
         is_most && median(walls).is_some_and(|wall| typical.is_nan() || WALL_OF_SIZE.contains(&(wall / typical)))
     };
     let is_open = |column: &&Column| {
-        let has_role = column.role().is_some_and(|role| ![Role::Other, Role::Nominal, Role::Location].contains(&role));
+        let has_role = column.role().is_some_and(|role| role != Role::Other && role != Role::Nominal);
         layout.is_free(column.index) && !has_role && !column.profile.is_mostly_numbers()
     };
     let is_ignored = |column: &&Column| table.mapped.contains(&Role::Nominal) != column.is_mapped;

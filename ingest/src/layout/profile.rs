@@ -1,7 +1,7 @@
 //! What a column's cells are, whatever its header says.
 
 use crate::cells::{Content, Value};
-use crate::numbers::Measure;
+use crate::numbers::{Measure, wall_of_size};
 use crate::vocabulary::Role;
 use foldhash::HashMap;
 use std::ops::RangeInclusive;
@@ -31,6 +31,8 @@ pub struct Profile {
     pub serial_days: usize,
     /// Cells that are nothing but a unit of length.
     pub units: usize,
+    /// Such as `159x6`.
+    pub sizes: usize,
 }
 
 impl Profile {
@@ -62,7 +64,10 @@ impl Profile {
             Measure::Percent(_) => self.percents += times,
             Measure::Formula => self.formulas += times,
             Measure::Number(number) if is_compact_date(number) => self.dates += times,
-            Measure::Garbled | Measure::Nothing => self.units += count(is_unit(value)),
+            Measure::Garbled | Measure::Nothing => {
+                self.units += count(is_unit(value));
+                self.sizes += count(matches!(&value.content, Content::Text(text) if wall_of_size(text).is_some()));
+            }
             measure => {
                 let number = measure.length(1.0).unwrap_or_default();
                 let written_with_decimals = matches!(&value.content, Content::Text(text) if text.contains(['.', ',']));
@@ -93,6 +98,10 @@ impl Profile {
     /// "Unit" may be a part of the plant, or say mm.
     pub fn holds_units(&self) -> bool {
         self.filled > 0 && 10 * self.units >= 9 * self.filled
+    }
+
+    pub fn holds_sizes(&self) -> bool {
+        self.mostly(self.sizes)
     }
 
     pub fn holds_percents(&self) -> bool {

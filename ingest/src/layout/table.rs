@@ -8,7 +8,7 @@ use crate::header::{Block, Heading, Panel, is_title};
 use crate::mapping::same_header;
 use crate::phrases::{is_summary, names_a_section};
 use crate::question::Asking;
-use crate::vocabulary::Role;
+use crate::vocabulary::{Meaning, Role};
 use crate::words::header_words;
 use crate::{Error, Notice};
 use foldhash::HashMap;
@@ -92,6 +92,11 @@ impl<'a> Table<'a> {
             heading.label.meaning.take_if(|meaning| profile.contradicts(meaning.role, meaning.whole));
             let counts = profile.with_decimals == 0 && says_number(&heading.text);
             heading.label.meaning.take_if(|meaning| meaning.role == Role::Thickness && counts);
+            // "Section" over `CHS 168.3x10` is a size, and no place.
+            let is_vague_place = |meaning: &&mut Meaning| meaning.role == Role::Location && meaning.rank == 1;
+            if let Some(meaning) = heading.label.meaning.as_mut().filter(is_vague_place).filter(|_| profile.holds_sizes()) {
+                meaning.role = Role::Other;
+            }
             Column { heading, profile, is_mapped: false }
         };
         let mut columns: Vec<Column> = cells.into_iter().map(column).collect();
@@ -300,6 +305,8 @@ fn is_data(sheet: &Sheet, at: usize, rows: &std::ops::Range<usize>, width: usize
     }
     let first = sheet.value(row.cells[0].value);
     let is_other_quantity = || match first.label().role() {
+        // Such as "Pile dia (mm)", over the walls of the piles.
+        Some(Role::Other) if first.label().unit.is_some() => true,
         Some(role) if role.is_design_data() || role == Role::Other || role == Role::Loss => {
             first.label().is_whole() || first.label().unit.is_some_and(|unit| unit.dimension == Dimension::Speed)
         }

@@ -7,7 +7,7 @@ use crate::calibrated::block::{BLOCK, Block, gather};
 use crate::calibrated::changes::{Ladder, share_between};
 use crate::calibrated::group::Group;
 use crate::calibrated::priors::{Normal, PRIORS};
-use crate::calibrated::shapes::{CURVES, Curve, SHAPES, STEADY, Shape, paused};
+use crate::calibrated::shapes::{CURVES, Curve, SHAPES, SLOWED_ONCE, STEADY, Shape, paused};
 use crate::calibrated::variances::{Scatter, Variances};
 use crate::calibrated::visits::Layout;
 use remlife_numerics::{Real, normal};
@@ -114,7 +114,11 @@ pub fn all(group: &Group, variances: &Variances, scatter: &Scatter) -> [Course; 
 
     std::array::from_fn(|at| {
         let Some(change) = at.checked_sub(SHAPES) else {
-            return Course { prior: (1.0 - changed) * variances.shape_weights[at], curve: CURVES[at], change: None };
+            let mut curve = CURVES[at];
+            if at == SLOWED_ONCE {
+                curve.pause = kink::pause_before(layout, 0.0);
+            }
+            return Course { prior: (1.0 - changed) * variances.shape_weights[at], curve, change: None };
         };
         let resumed = PRIORS.change.resumed_share;
         let (change, (rungs, cov), share) = match at.checked_sub(FIRST_RESUMED) {

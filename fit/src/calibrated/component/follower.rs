@@ -97,12 +97,8 @@ impl<'f> Follower<'f> {
                     state: found.state.map(|moment| moment.0[lane]),
                     rate_third: found.rate_third.0[lane],
                     path: self.path(course, self.component.parts[at].courses.scale.0[lane]),
-                    rate_before: if has_changed {
-                        past_rate * self.component.parts[at].courses.kept.0[lane]
-                    } else {
-                        0.0
-                    },
-                    past_rate: if course.has_started() { past_rate } else { 0.0 },
+                                        rate_before: past_rate * self.slope_before_path(course, at, lane),
+past_rate: if course.has_started() { past_rate } else { 0.0 },
                     step: 0.0,
                     irregular: f64::from(course.curve.is_irregular),
                 });
@@ -137,6 +133,16 @@ impl<'f> Follower<'f> {
         )
     }
 
+    /// For a mean rate of 1, under the course in this lane of the `at`-th part.
+    fn slope_before_path(&self, course: &Course, at: usize, lane: usize) -> f64 {
+        let courses = &self.component.parts[at].courses;
+        match course.change {
+            Some(_) => courses.kept.0[lane],
+            None if course.curve.pause.kept < 1.0 => courses.scale.0[lane] / self.component.group.layout.last_age,
+            None => 0.0,
+        }
+    }
+
     /// `scale` turns the course's curve into a loss.
     fn path(&self, course: &Course, scale: f64) -> Path<f64> {
         let layout = &self.component.group.layout;
@@ -144,6 +150,10 @@ impl<'f> Follower<'f> {
         let curve = course.curve;
         match course.change {
             Some(change) => Path::straight(change.lead - last.years_ago),
+            None if curve.pause.kept < 1.0 => Path {
+                scale: scale * curve.pause.kept / layout.last_age,
+                ..Path::straight(last.age - curve.pause.from * layout.last_age)
+            },
             None => Path {
                 since: last.age - curve.start * layout.last_age,
                 scale: scale

@@ -176,8 +176,8 @@ impl<'c> Component<'c> {
     }
 
     /// The posterior mean of what is common to each campaign, and of the part of that which is its offset. The rest is
-    /// shared wander, which belongs to the wall. Those under irregular wear count `irregular_loading` times.
-    pub fn campaign_means(&self, posterior: &Posterior, irregular_loading: f64) -> Vec<(f64, f64)> {
+    /// shared wander, which belongs to the wall. `loadings` multiply them under regular wear and irregular.
+    pub fn campaign_means(&self, posterior: &Posterior, loadings: [f64; 2]) -> Vec<(f64, f64)> {
         let count = self.group.layout.campaigns.len();
         let mut common = [vec![0.0; count], vec![0.0; count]];
         for (solution, part) in posterior.solutions.iter().zip(&self.parts) {
@@ -185,7 +185,9 @@ impl<'c> Component<'c> {
                 *sum += solution.average(mean);
             }
         }
-        common[1].iter_mut().for_each(|mean| *mean *= irregular_loading);
+        for (means, loading) in common.iter_mut().zip(loadings) {
+            means.iter_mut().for_each(|mean| *mean *= loading);
+        }
         let offset = |campaign: usize, kind: usize| {
             let loadings = self.campaigns[kind].offset_loadings(campaign);
             loadings.zip(&common[kind]).map(|(loading, mean)| loading * mean).sum::<f64>()

@@ -73,11 +73,12 @@ impl Neighbours {
         let place = &group.layout.places[index];
         let all: f64 = group.estimates.standings.iter().map(|standing| standing.follows).sum();
         let others = (all - group.estimates.standings[index].follows).max(0.0);
-        let campaigns = component.campaign_means(posterior, group.relative_rate(index));
+        let campaigns = component.campaign_means(posterior, [false, true].map(|kind| group.loading(index, kind)));
         let unresolved = scatter.offset * (UNRESOLVED_OFFSETS / place.visits.len() as f64).min(1.0);
         let expected = |campaign: usize| {
             let resolved = 1.0 / (1.0 / (scatter.offset + group.estimates.mistakes[campaign]) + others / scatter.gauge);
-            Expected { clock: 0.0, common: campaigns[campaign].0, common_variance: resolved.max(unresolved) }
+            let common_variance = resolved.max(unresolved) * place.coarseness.powi(2);
+            Expected { clock: 0.0, common: campaigns[campaign].0, common_variance }
         };
         let (common, offset) = campaigns[place.last().campaign];
         let weighed = posterior.verdicts().zip(&component.courses).filter(|pair| pair.1.has_started());

@@ -82,12 +82,12 @@ impl PlaceNoise {
         let pace = group.estimates.standings[index].pace;
         // Shared wander moves each place in proportion to its rate. Under regular wear it is small beside the offsets,
         // which move all alike, so what that leaves of it counts as the place's own.
-        let loading = if is_irregular { group.relative_rate(index) } else { 1.0 };
+        let loading = group.loading(index, is_irregular);
         let departure = pace.sqrt() - loading * group.estimates.pace.sqrt();
         let own = scatter.wander.own * pace + scatter.wander.shared * departure.powi(2);
         let wander = Wander { own, shared: 0.0, rate: scatter.wander.rate * pace };
         // Under irregular wear it is the other way round.
-        let offset = if is_irregular { scatter.offset } else { 0.0 };
+        let offset = if is_irregular { scatter.offset * group.loading(index, false).powi(2) } else { 0.0 };
         let covariance = |early, late| {
             let of_wander = wander_covariance(&wander, years(early), years(late));
             if early == late {

@@ -6,13 +6,24 @@ use crate::cells::{Row, column_letters};
 use crate::layout::behaviour::{Behaviour, Course, SAME_LENGTH, row_walls};
 use crate::layout::derivation::{self, Derivation};
 use crate::layout::{Layout, PossibleMinimum, WallColumn, depths};
-use crate::vocabulary::Role;
+use crate::phrases::says_limit;
+use crate::vocabulary::{Role, VOCABULARY};
+use crate::words::header_words;
 
 impl Leftover<'_> {
     /// It stays the same for each place, under the readings, in a table that has no limit.
     pub(super) fn is_only_threshold(&self, layout: &Layout, behaviour: &Behaviour) -> bool {
         let is_like_minimum = behaviour.course == Course::Steady && (0.2..1.0).contains(&behaviour.ratio);
         is_like_minimum && !layout.has_limit(self.context) && !self.table.mapped.contains(&Role::Minimum)
+    }
+
+    /// "Min incl. margin" is worked out from the minimum, and is one itself. A margin over the minimum changes with the
+    /// readings.
+    pub(super) fn is_minimum_with_margin(&self, behaviour: &Behaviour) -> bool {
+        let said = header_words(&self.column.text);
+        let names_minimum = says_limit(&self.column.text) || said.iter().any(|word| VOCABULARY.fits("@least", word));
+        let is_like_minimum = behaviour.course == Course::Steady && (0.2..1.0).contains(&behaviour.ratio);
+        names_minimum && is_like_minimum && !VOCABULARY.alarms.any_of(&said)
     }
 
     /// An alarm is not the retirement thickness, though it is often set there. A header that is not understood may be.

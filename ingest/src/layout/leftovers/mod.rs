@@ -90,6 +90,9 @@ impl<'l> Leftover<'l> {
             (Some(Role::Derived), Some(behaviour)) if self.is_only_threshold(layout, &behaviour) => {
                 self.as_threshold(layout)
             }
+            (Some(Role::Derived), Some(behaviour)) if self.is_minimum_with_margin(&behaviour) => {
+                self.as_possible_minimum(layout)?
+            }
             (Some(Role::Other | Role::Derived | Role::Record), Some(behaviour)) if !self.belies_header(&behaviour) => {}
             (
                 Some(Role::Remark | Role::Month | Role::Day | Role::Age | Role::Date | Role::InService | Role::Average),

@@ -1,0 +1,32 @@
+//! A long series measures its own scatter, which may show a finer instrument than the file's: a sensor among gauges.
+//! With the file's noise, its falls would be taken for scatter.
+
+use super::priors::PRIORS;
+use super::visits::{Place, Visit, resolution};
+use crate::screen::{MEDIAN_MISS, median, miss_of_chord};
+
+/// Fewer misses than this tell nothing. Of the rest, neighbours share readings and a median wastes some, so this many
+/// are worth one degree of freedom.
+const FEWEST_MISSES: f64 = 4.0;
+const MISSES_IN_A_FREEDOM: f64 = 2.0;
+/// The median of a few misses is as often under the truth as over it, and the error is overconfidence.
+const CAUTION: f64 = 1.5;
+
+/// The variance of a place's readings as a share of `usual`, which is that of its component's. It is 1 as far as the
+/// place may well have that.
+pub fn variance_share(place: &Place, usual: f64) -> f64 {
+        let miss = |three: &[Visit; 3]| {
+        let points = three.map(|visit| (visit.age, visit.value));
+        Some(miss_of_chord(points)? / three[1].share.sqrt())
+    };
+let mut misses: Vec<f64> = place.visits.array_windows().filter_map(miss).collect();
+    let freedom = (misses.len() as f64 - FEWEST_MISSES) / MISSES_IN_A_FREEDOM;
+    let Some(typical) = median(&mut misses).filter(|_| freedom > 0.0) else { return 1.0 };
+    let rounding = resolution(place.series.surveys.iter()).powi(2) / 12.0;
+    let share = ((CAUTION * (typical / MEDIAN_MISS).powi(2)).max(rounding) / usual).min(1.0);
+
+    // The likelihood ratio of a variance at its estimate against one at the usual value.
+    let log_ratio = freedom / 2.0 * (share - 1.0 - libm::log(share));
+    let odds = PRIORS.reading.finer_instrument * libm::exp(log_ratio);
+    libm::pow(share, 1.0 - 1.0 / (1.0 + odds))
+}
