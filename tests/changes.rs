@@ -231,3 +231,28 @@ fn a_stall_of_a_whole_component_may_be_an_offset() {
     let found = assessed(10, &[4.0, 8.0, 12.0, 16.0], wall);
     assert!(lower(&found) < 0.6 / 0.15, "{}", lower(&found));
 }
+
+#[test]
+fn a_sensor_among_gauges_keeps_its_own_noise() {
+    let wall = |age: f64| 10.0 - 0.06 * age - 0.9 * (age - 11.65).max(0.0);
+    for component in ["C", "D"] {
+        let mut text = surveys(0, &[], |_, _| 0.0);
+        for (location, age) in (1..=20).flat_map(|location| [3, 6, 9, 12].map(|age| (location, age))) {
+            let error = f64::from((7 * location + 2 * age + location * age) % 5) * 0.1 - 0.2;
+            text += &format!("{component},L{location},{age},{:.2},10,7\n", 10.0 - 0.06 * f64::from(age) + error);
+        }
+        for month in 108..=144 {
+            let age = f64::from(month) / 12.0;
+            text += &format!("C,L0,{age:.3},{:.2},10,7\n", wall(age) + f64::from(month * month % 3) * 0.01);
+        }
+        let found = assess(&[("s.csv", &text)]);
+        assert!(lower(&found) < (wall(12.0) - 7.0) / 0.96, "{:?}", first(&found));
+    }
+}
+
+#[test]
+fn wear_that_has_stopped_is_no_change_of_rate() {
+    let found = assessed(12, &years(20)[1..], |_, age| 10.0 - 0.22 * age.min(6.0));
+    let flags = &first(&found).flags;
+    assert!(!flags.contains(&"rate-change") && !flags.contains(&"sudden-loss"), "{flags:?}");
+}

@@ -186,11 +186,15 @@ pub fn percents_in(text: &str) -> impl Iterator<Item = Measure> {
     })
 }
 
-/// The wall of a pipe's size, such as `159x6` or `Ø114,3 × 6,02`.
+/// The wall of a size, such as `159x6`, `Ø114,3 × 6,02`, `168.3 x 8.0 CHS` or `RHS 100x50x5`.
 pub fn wall_of_size(text: &str) -> Option<Measure> {
-    let (diameter, wall) = text.split_once(['x', 'X', 'х', 'Х', '×', '*'])?;
-    let diameter = Measure::of(diameter.trim_start_matches(|c: char| !c.is_ascii_digit()).trim()).length(1.0)?;
-    Some(Measure::of(wall.trim())).filter(|wall| wall.length(1.0).is_some_and(|wall| 2.0 * wall < diameter))
+    const TIMES: [char; 6] = ['x', 'X', 'х', 'Х', '×', '*'];
+    let (sides, wall) = text.rsplit_once(TIMES)?;
+    let last_side = sides.rsplit(TIMES).next()?;
+    let diameter = Measure::of(last_side.trim_start_matches(|c: char| !c.is_ascii_digit()).trim()).length(1.0)?;
+    let before_words = || Measure::of(wall.split_whitespace().next().unwrap_or_default());
+    let wall = Some(Measure::of(wall.trim())).filter(|whole| whole.is_quantity()).unwrap_or_else(before_words);
+    Some(wall).filter(|wall| wall.length(1.0).is_some_and(|wall| 2.0 * wall < diameter))
 }
 
 #[cfg(test)]

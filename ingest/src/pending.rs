@@ -19,6 +19,8 @@ pub struct Pending {
     /// With the index of each one's sheet.
     pub possible_minimums: Vec<(u32, PossibleMinimum)>,
     pub name_parts: Vec<NamePart>,
+    /// The headers that say nothing known, over columns that were taken for readings.
+    pub reading_headers: HashSet<String>,
     /// The headers of the columns that were not used.
     pub unused_headers: HashSet<String>,
 }

@@ -36,9 +36,10 @@ pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
     let is_unused = |part: &NamePart| job.pending.unused_headers.iter().any(|header| part.is_headed(header));
     let hindsight = Hindsight {
         name_parts: job.pending.name_parts.iter().filter(|part| is_unused(part)).cloned().collect(),
+        readings: job.pending.reading_headers.intersection(&job.pending.unused_headers).cloned().collect(),
         needs_traits: job.pending.register.iter().any(|entry| !entry.traits.is_empty()),
     };
-    if !hindsight.name_parts.is_empty() || hindsight.needs_traits {
+    if !hindsight.name_parts.is_empty() || !hindsight.readings.is_empty() || hindsight.needs_traits {
         job = Job::read(files, options, &hindsight)?;
     }
     let Job { mut all, mut pending, .. } = job;

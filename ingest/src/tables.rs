@@ -5,7 +5,8 @@ use crate::calendar::Calendar;
 use crate::cells::Sheet;
 use crate::context::{Context, FoundDate, states_design_data};
 use crate::header::{self, Block};
-use crate::layout::{self, Given, Layout, Refusal};
+use crate::label::Label;
+use crate::layout::{self, Given, Layout, Refusal, Taken};
 use crate::numbers::Measure;
 use crate::pending::{Pending, TableRecord};
 use crate::readings::Readings;
@@ -239,6 +240,12 @@ impl SheetReader<'_> {
                 self.pending.name_parts.push(part.clone());
             }
         }
+        let is_by_values = |(column, header): &&(u32, String)| {
+            let is_reading = layout.readings.iter().any(|own| own.column == *column && own.taken == Taken::Always);
+            let is_unknown = |label: Label| label.has_words && label.role().is_none() && !label.is_survey();
+            is_reading && !layout.has_locations_across && is_unknown(Label::of(header))
+        };
+        self.pending.reading_headers.extend(layout.headers.iter().filter(is_by_values).map(|own| own.1.clone()));
         let unused = layout.headers.iter().filter(|(column, _)| layout.use_of(*column).is_none());
         self.pending.unused_headers.extend(unused.map(|(_, header)| header.clone()));
     }

@@ -71,7 +71,7 @@ impl Conclusion {
                 (_, false) => Evidence::Own,
             },
             last_fall: last_fall(account),
-            rate_change: rate_change(place, &hypotheses),
+            rate_change: rate_change(place, reading_variance.sqrt(), &hypotheses),
         };
         Self { hypotheses, future: future(account, variances, reading_variance, shared), findings }
     }
@@ -152,10 +152,14 @@ fn marked_change(one: &Hypothesis, place: &Place) -> Option<(f64, f64)> {
     }
 }
 
-fn rate_change(place: &Place, hypotheses: &[Hypothesis]) -> Option<RateChange> {
+/// A change counts once it has taken more than `scatter`, the deviation of a reading in mm.
+fn rate_change(place: &Place, scatter: f64, hypotheses: &[Hypothesis]) -> Option<RateChange> {
     let [mut probability, mut years, mut from, mut to] = [0.0; 4];
     for one in hypotheses {
         let Some((since, rate_before)) = marked_change(one, place) else { continue };
+        if one.present_rate() * since < scatter {
+            continue;
+        }
         probability += one.weight;
         years += one.weight * since;
         from += one.weight * rate_before;

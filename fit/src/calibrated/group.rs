@@ -90,11 +90,10 @@ impl<'a> Group<'a> {
         Self { layout, estimates }
     }
 
-    /// Gives each place the noise and the offsets of its own instrument.
-    pub fn tell_instruments_apart(&mut self, variances: &Variances) {
-        let scatter = self.scatter(variances);
+    /// Gives each place the noise and the offsets of its own instrument. `usual` is the variance of the file's.
+    pub fn tell_instruments_apart(&mut self, usual: f64) {
         for place in &mut self.layout.places {
-            let share = instrument::variance_share(place, scatter.gauge + scatter.offset);
+            let share = instrument::variance_share(place, usual);
             place.visits.iter_mut().for_each(|visit| visit.share *= share);
             place.coarseness = share.sqrt();
         }

@@ -3,7 +3,8 @@
 
 use super::priors::PRIORS;
 use super::visits::{Place, Visit, resolution};
-use crate::screen::{MEDIAN_MISS, median, miss_of_chord};
+use crate::Series;
+use crate::screen::{MEDIAN_MISS, median, miss_of_chord, scatter};
 
 /// Fewer misses than this tell nothing. Of the rest, neighbours share readings and a median wastes some, so this many
 /// are worth one degree of freedom.
@@ -11,6 +12,15 @@ const FEWEST_MISSES: f64 = 4.0;
 const MISSES_IN_A_FREEDOM: f64 = 2.0;
 /// The median of a few misses is as often under the truth as over it, and the error is overconfidence.
 const CAUTION: f64 = 1.5;
+
+/// Where a fleet has both series that are too short to measure their own scatter and longer ones: the scatter of the
+/// short ones, in mm. They are the ones that need the file's, however many readings the others have.
+pub fn scatter_of_short(fleet: &[Series]) -> Option<f64> {
+    let is_short = |series: &&Series| series.surveys.len() as f64 <= FEWEST_MISSES + 2.0;
+    fleet.iter().find(|series| !is_short(series))?;
+    let short: Vec<Series> = fleet.iter().filter(is_short).cloned().collect();
+    median(&mut scatter(&short))
+}
 
 /// The variance of a place's readings as a share of `usual`, which is that of its component's. It is 1 as far as the
 /// place may well have that.

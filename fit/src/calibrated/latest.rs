@@ -75,7 +75,10 @@ impl Latest {
         let recent_rate = ((before.value - last.value) / years + self.rate) / 2.0;
         let kept = 1.0 - self.goes_on - self.was_offset;
         hypotheses.iter_mut().for_each(|one| one.weight *= kept);
-        hypotheses.push(account(self.goes_on, Kind::Quickened, last.value, recent_rate.max(past_rate)));
+        // A fall counts from the thinnest that the wall has been, if it was read thicker in between.
+        let earlier = place.visits.iter().filter(|visit| visit.age <= before.age);
+        let risen = before.value - earlier.map(|visit| visit.value).fold(before.value, f64::min);
+        hypotheses.push(account(self.goes_on, Kind::Quickened, last.value - risen, recent_rate.max(past_rate)));
         let went_on = (before.value - past_rate * years).min(last.value);
         hypotheses.push(account(self.was_offset, Kind::Stepped, went_on, past_rate));
     }

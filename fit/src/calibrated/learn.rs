@@ -3,6 +3,7 @@
 use super::changes::{Changes, Tally};
 use super::component::{Component, Course, Selection, Verdict};
 use super::group::Group;
+use super::instrument;
 use super::pass::{self, Lesson};
 use super::priors::{Lognormal, PRIORS, rate_scale};
 use super::shapes::{CURVES, SHAPES, SLOWED_ONCE};
@@ -32,11 +33,15 @@ pub fn variances(fleet: &[Series], signs: &[Signs], groups: &[Range<usize>], sta
     let wall = median(&mut fleet.iter().map(Series::wall).collect::<Vec<_>>()).unwrap_or(PRIORS.reference_wall);
     let mut variances = Variances::prior(wall, stated);
     variances.own_changes_seen = Tally::of(Changes::prior(PRIORS.change.ready_count));
+    let of_short = instrument::scatter_of_short(fleet);
     if stated.gauge_accuracy.is_none() {
-        let scatter = median(&mut screen::scatter(fleet));
+        let scatter = of_short.or_else(|| median(&mut screen::scatter(fleet)));
         variances.deviations[Sd::Gauge as usize].sd = scatter.unwrap_or(variances.sd(Sd::Gauge));
     }
     let mut sample = sample(fleet, signs, groups, &variances);
+    for group in sample.iter_mut().filter(|_| of_short.is_some()) {
+        group.tell_instruments_apart(group.scatter(&variances).gauge);
+    }
     let walls_differ = sample.iter().any(|group| (group.layout.wall / wall - 1.0).abs() > ALIKE_WALLS);
     for round in 0..ROUNDS {
         let refine = |group: &mut Group| {

@@ -60,6 +60,7 @@ pub struct Unexplained {
     pub place: String,
     /// Its row speaks of a limit.
     pub is_among_limits: bool,
+    pub is_alarm: bool,
 }
 
 pub fn states_design_data(text: &str) -> bool {

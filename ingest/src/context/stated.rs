@@ -39,6 +39,14 @@ impl Stated {
         }
     }
 
+    /// As a mapping takes it. `unit` is the size of the table's unit in mm.
+    pub fn with_unit(self, unit: f64) -> String {
+        match self.amount(unit) {
+            Some(Amount::Millimetres(length)) => format!("{} mm", crate::numbers::shown(length)),
+            _ => self.shown(),
+        }
+    }
+
     pub fn is_share(self) -> bool {
         self.measure.percent().is_some()
     }

@@ -50,17 +50,12 @@ impl Context {
         };
         for Statement { key, part, stated, cell } in stated::in_line(&line) {
             let part = part.or_else(|| part_above(cell));
-            let of_part = key
-                .as_ref()
-                .and_then(Label::role)
-                .zip(part)
-                .map(|(role, part)| (spelling::key(&part, false), role, stated));
-            self.of_parts.extend(of_part);
-            match key {
-                Some(key) => self.state(&key, stated, &place),
-                None if self.unexplained.len() < MOST_UNEXPLAINED => {
+                        match key {
+                Some(key) => self.state(&key, part, stated, &place),
+None if self.unexplained.len() < MOST_UNEXPLAINED => {
                     let is_among_limits = says_limit(&line);
-                    self.unexplained.push(Unexplained { stated, place: place.clone(), is_among_limits });
+                    let is_alarm = VOCABULARY.alarms.any_of(&said);
+                    self.unexplained.push(Unexplained { stated, place: place.clone(), is_among_limits, is_alarm });
                 }
                 None => {}
             }
@@ -158,37 +153,43 @@ impl Context {
     }
 
     /// Where one thing is stated twice, for two parts perhaps, the more cautious value holds for both.
-    fn state(&mut self, key: &Label, stated: Stated, place: &str) {
+    fn state(&mut self, key: &Label, part: Option<String>, stated: Stated, place: &str) {
         let share = if stated.is_share() {
             Some(stated.size())
         } else {
             self.nominal.map(|nominal| stated.size() / nominal.size())
         };
-        let (slot, name) = match (key.role(), key.rank()) {
+        let (slot, role) = match (key.role(), key.rank()) {
             (Some(Role::Nominal), _) if stated.is_share() => return,
-            (Some(Role::Nominal), _) => (&mut self.nominal, "nominal"),
+            (Some(Role::Nominal), _) => (&mut self.nominal, Role::Nominal),
             (Some(Role::Minimum), _) if stated.is_share() && stated.size() < LEAST_MINIMUM_SHARE => {
                 let message = format!(
                     "{} is too little for a minimum, and is taken as the share of the nominal that may be lost",
                     stated.shown()
                 );
                 self.doubts.push(Notice::new("minimum-judged", place, message));
-                (&mut self.allowance, "allowance")
+                (&mut self.allowance, Role::Allowance)
             }
-            (Some(Role::Minimum), 0) => (&mut self.minimum_or_lowest, "minimum"),
+            (Some(Role::Minimum), 0) => (&mut self.minimum_or_lowest, Role::Minimum),
             (Some(Role::Minimum), 2) if share.is_some_and(|share| share < GREATEST_ALLOWANCE) => {
-                (&mut self.allowance, "allowance")
+                (&mut self.allowance, Role::Allowance)
             }
-            (Some(Role::Minimum), _) => (&mut self.minimum, "minimum"),
-            _ => (&mut self.allowance, "allowance"),
+            (Some(Role::Minimum), _) => (&mut self.minimum, Role::Minimum),
+            _ => (&mut self.allowance, Role::Allowance),
         };
+        self.of_parts.extend(part.map(|part| (spelling::key(&part, false), role, stated)));
         let Some(old) = slot.replace(stated) else { return };
-        let is_stricter = if name == "allowance" { old.size() < stated.size() } else { old.size() > stated.size() };
+        let is_stricter = if role == Role::Allowance { old.size() < stated.size() } else { old.size() > stated.size() };
         let are_alike = old.is_share() == stated.is_share();
         if is_stricter || !are_alike {
             *slot = Some(old);
         }
         if !are_alike || (old.size() / stated.size() - 1.0).abs() > 0.02 {
+            let name = match role {
+                Role::Nominal => "nominal",
+                Role::Minimum => "minimum",
+                _ => "allowance",
+            };
             let message = format!(
                 "more than one {name} is stated for this table, {} and {}. A row that names its part, spelt as here, \
                  has that part's. Every other row has one of them, the more cautious if they can be compared",

@@ -66,7 +66,7 @@ fn limits_in_words(table: &Table, context: &Context, walls: &Walls) -> Vec<Notic
     possible.retain(|(_, share)| POSSIBLE.contains(share));
     possible.sort_by(|a, b| b.0.is_among_limits.cmp(&a.0.is_among_limits).then(b.1.total_cmp(&a.1)));
     let notice = |(found, share): (&Unexplained, f64)| {
-        let shown = found.stated.shown();
+        let shown = found.stated.with_unit(table.unit);
         let as_minimum = format!("it is the thinnest that the wall may be, add --map \"minimum={shown}\"");
         let as_allowance = format!("it is the most that the wall may lose, add --map \"allowance={shown}\"");
         let mend = if share < HALF_THE_WALL { format!("{as_allowance}; if {as_minimum}") } else { as_minimum };

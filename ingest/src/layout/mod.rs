@@ -59,6 +59,8 @@ pub struct Given<'a> {
 pub struct Hindsight {
     /// The headers that other tables have needed to tell their places apart.
     pub name_parts: Vec<NamePart>,
+    /// The headers that say nothing known, and that other tables have taken for readings by their values.
+    pub readings: Vec<String>,
     /// A register lists sizes or classes, so the surveys must keep theirs.
     pub needs_traits: bool,
 }

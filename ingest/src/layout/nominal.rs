@@ -141,7 +141,8 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
     };
     let is_open = |column: &&Column| {
         let has_role = column.role().is_some_and(|role| role != Role::Other && role != Role::Nominal);
-        layout.is_free(column.index) && !has_role && !column.profile.is_mostly_numbers()
+        let is_name = layout.name_columns().any(|own| own == column.index);
+        (layout.is_free(column.index) || is_name) && !has_role && !column.profile.is_mostly_numbers()
     };
     let is_ignored = |column: &&Column| table.mapped.contains(&Role::Nominal) != column.is_mapped;
     let column = table.columns.iter().filter(is_open).filter(|column| !is_ignored(column)).find(holds_sizes)?;
@@ -155,12 +156,12 @@ pub fn point_at_nominal(table: &Table, context: &Context, layout: &mut Layout) {
     let thickest = Walls::of(table, layout).thickest.into_iter().flatten().fold(0.0, f64::max);
     let could_be = |found: &&Unexplained| {
         let length = found.stated.amount(table.unit).and_then(|amount| amount.in_millimetres(None));
-        length.is_some_and(|length| OF_THICKEST.contains(&(length / thickest)))
+        !found.is_alarm && length.is_some_and(|length| OF_THICKEST.contains(&(length / thickest)))
     };
     if let Some(found) = context.unexplained.iter().find(could_be) {
         let message = format!(
             "the table has no nominal thickness, and {0} in this row may be it. If it is, add --map \"nominal={0}\"",
-            found.stated.shown()
+            found.stated.with_unit(table.unit)
         );
         layout.notices.push(Notice::new("possible-nominal", &found.place, message));
     }

@@ -8,7 +8,7 @@ use crate::header::{Block, Heading, Panel, is_title};
 use crate::mapping::same_header;
 use crate::phrases::{is_summary, names_a_section};
 use crate::question::Asking;
-use crate::vocabulary::{Meaning, Role};
+use crate::vocabulary::{Meaning, Role, VOCABULARY};
 use crate::words::header_words;
 use crate::{Error, Notice};
 use foldhash::HashMap;
@@ -105,6 +105,7 @@ impl<'a> Table<'a> {
         if let Some(first) = columns.first_mut().filter(|first| first.profile.holds_dates() && first.parts.len() > 1) {
             first.heading.label.meaning.take_if(|meaning| meaning.role == Role::Other);
         }
+        mark_allowed_losses(&mut columns);
         let stated = |role| columns.iter().filter(|c| c.role() == Some(role)).find_map(|c| c.label.wall_unit());
         let unit = [Role::Thickness, Role::Nominal, Role::Minimum]
             .into_iter()
@@ -277,6 +278,24 @@ impl<'a> Table<'a> {
         );
         Error::new(self.sheet.place(), problem, mend)
     }
+}
+
+/// In a table that measures nothing and names no location, "Max. loss (%)" is the loss that is allowed.
+fn mark_allowed_losses(columns: &mut [Column]) {
+    let is_of_survey = |column: &Column| {
+        let is_measured = matches!(column.role(), Some(Role::Thickness | Role::Date | Role::Age | Role::Location));
+        is_measured || column.label.is_survey() || column.profile.holds_dates()
+    };
+    if columns.iter().any(is_of_survey) {
+        return;
+    }
+    for column in columns {
+        let says_most = header_words(&column.text).iter().any(|word| VOCABULARY.fits("@most", word));
+                let is_round_share = (column.label.percent || column.profile.holds_percents()) && column.profile.with_decimals == 0;
+        if says_most && is_round_share && column.role() == Some(Role::Loss) {
+            column.heading.label.meaning = Some(Meaning { role: Role::Allowance, rank: 0, whole: true });
+        }
+}
 }
 
 /// Such as "Mess-Nr." or "Reading #".

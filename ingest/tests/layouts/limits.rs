@@ -1,6 +1,6 @@
 //! Limits that stand in titles, remarks and registers, and the parts that they are for.
 
-use crate::{listed, margins, one, sheets, warns};
+use crate::{listed, margins, one, refusal, sheets, warns};
 
 fn told(all: &remlife_ingest::Readings, code: &str) -> Vec<String> {
     all.notices.iter().filter(|notice| notice.code == code).map(|notice| notice.message.clone()).collect()
@@ -104,4 +104,53 @@ fn dated_titles_between_the_rows_are_surveys_and_no_repeats() {
                    Inspection of 24 April 2018\nNorth,13.2,11.3\nEast,13.1,11.2");
     assert!(margins(&all).starts_with("East / Course 1 13.1/11.2; East / Course 2 11.2/9.1"), "{}", margins(&all));
     assert!(!warns(&all, "names-come-again") && all.sheets[0].layout.starts_with("2 surveys"));
+}
+
+#[test]
+fn a_part_after_its_number_has_that_limit_in_the_same_sense() {
+    let all = one("Acceptance,Wall loss not to exceed 15% for legs and 25% for bracing\n\n\
+                   Ref,Type,Section,2016-10-18,2024-10-15\nLA1,Leg,CHS 168.3x10,9.7,9.2\nD11,Bracing,CHS 76.1x5,4.9,4.5");
+    assert_eq!(margins(&all), "D11 4.5/3.75; LA1 9.2/8.5");
+}
+
+#[test]
+fn a_minimum_with_a_margin_is_asked_about_and_an_alarm_is_not() {
+    let table = |header: &str| {
+        format!(
+            "CML,Date,Wall (mm),Design min (mm),{header}\n1,2018-04-17,5.6,2.1,2.9\n1,2024-04-16,5.0,2.1,2.9\n\
+             2,2018-04-17,6.2,2.9,3.7\n2,2024-04-16,5.2,2.9,3.7"
+        )
+    };
+    assert!(refusal(&table("Min incl. margin (mm)")).contains("--map minimum=+E"));
+    assert_eq!(margins(&one(&table("Alarm limit (mm)"))), "1 5/2.1; 2 5.2/2.9");
+}
+
+#[test]
+fn a_pit_is_not_covered_by_the_loss_between_two_surveys() {
+    let text = "CML,Nominal (mm),Allowed loss (mm),2012-05-15,2022-06-21,Pit depth (mm)\n\
+                1,11.5,4,10.8,8.4,2.4\n2,11.5,4,10.1,9.2,0.4";
+    assert!(refusal(text).contains("--map depth=F"));
+}
+
+#[test]
+fn the_commas_of_a_letter_do_not_split_its_table() {
+    let all = one("Hi Sam,\nFigures from the slip, in mm.\n\nPosition    Mar 2015   Mar 2025\n\
+                   Bow port    5.6        4.8\nStern       5.8        5.1\n");
+    assert_eq!(margins(&all), "Bow port 4.8/-; Stern 5.1/-");
+}
+
+#[test]
+fn a_sheet_of_criteria_is_joined_by_the_kind_of_member() {
+    let survey = "Location|Member type|Nominal (mm)|2015-06-16|2025-05-20\nT1|Leg|12|11.5|11.2\nT4|Bracing|6|5.5|5.2";
+    let all = sheets(&[("Readings", survey), ("Criteria", "Member type|Max. loss (%)\nLeg|10\nBracing|20\nGusset|15")]);
+    assert_eq!(margins(&all), "T1 11.2/10.8; T4 5.2/4.8");
+}
+
+#[test]
+fn a_column_that_is_read_in_one_survey_is_read_in_all() {
+    let header = "Location|Port|Baseplate|Starboard";
+    let earlier = format!("{header}\n1|5.6|9.4|5.3\n2|5.4|9.3|5.6\n3|5.3|9.0|5.5");
+    let later = format!("{header}\n1|5.3|7.9|5.1\n2|5.2|7.8|5.2\n3|5.1|7.6|5.3");
+    let all = sheets(&[("UT 2017-03-21 (mm)", &earlier), ("UT 2024-04-18 (mm)", &later)]);
+    assert_eq!(all.readings.len(), 18);
 }

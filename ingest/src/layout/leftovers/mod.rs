@@ -120,8 +120,10 @@ impl<'l> Leftover<'l> {
     fn by_values(&self, layout: &mut Layout, behaviour: &Behaviour) -> Result<(), Error> {
         let column = self.column;
         let excuse = |layout: &mut Layout, why| layout.excused.push((column.index, why));
+        let is_read_elsewhere = self.table.given.hindsight.readings.contains(&column.text);
         let is_in_range = behaviour.in_range >= 0.5 || (column.label.speaks_of_wall && behaviour.ratio < 1.0);
-        if !is_in_range && self.is_thicker_plate(layout, behaviour) {
+        let is_thicker_plate = behaviour.near < 0.8 && self.is_thicker_plate(layout, behaviour);
+        if (is_read_elsewhere || is_thicker_plate) && !self.is_settled_by_mapping() && !layout.is_register() {
             lowest::add_reading(self.table, self.context, layout, column)?;
             self.tell_taken(layout, "readings");
             return Ok(());
