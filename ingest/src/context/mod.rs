@@ -163,6 +163,7 @@ impl Context {
     pub fn overlaid(mut self, new: Self) -> Self {
         let states_design = new.nominal.is_some() || new.states_a_limit();
         let is_other_component = new.component.is_some() && new.component != self.component;
+        let leaves_component = is_other_component && self.component.is_some();
         if is_other_component && self.design_is_of_component {
             self.nominal = None;
             self.allowance = None;
@@ -184,7 +185,7 @@ impl Context {
             minimum: new.minimum.or(self.minimum),
             minimum_or_lowest: new.minimum_or_lowest.or(self.minimum_or_lowest),
             allowance: new.allowance.or(self.allowance),
-            of_parts: if new.of_parts.is_empty() && !states_design && !is_other_component {
+            of_parts: if new.of_parts.is_empty() && !states_design && !leaves_component {
                 self.of_parts
             } else {
                 new.of_parts

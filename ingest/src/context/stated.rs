@@ -81,7 +81,7 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         // The 0.875 of "0.875 Tnom" is part of a key, and makes it another.
         let rest_of_cell = line[range.end..].split('|').next().unwrap_or_default();
         let opens_cell = line[..range.start].trim_end().ends_with('|') || range.start == 0;
-        if !has_unit && opens_cell && design_key(rest_of_cell).is_some() && line[range.end..].contains('|') {
+        if (!has_unit || measure.percent().is_some()) && opens_cell && design_key(rest_of_cell).is_some() && line[range.end..].contains('|') {
             from = range.end + rest_of_cell.len();
             open_key = None;
             is_explained = true;
@@ -114,15 +114,17 @@ pub fn in_line(line: &str) -> Vec<Statement> {
             key.as_ref().map(|key| Stated { measure: as_percent(key, measure), unit: unit.or(key.length_unit()) });
         // With no words before it, a number goes with the last, as in "Cal block: 2.5 / 12.5 mm".
         if before.contains(char::is_alphabetic) {
-            is_explained =
-                Label::of(before).role().is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
+            // A schedule is followed by its wall.
+            is_explained = !before.to_lowercase().contains("sch ")
+                && Label::of(before).role().is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
         }
         // A key may give the unit, and decimals right after a key may well be a length.
         let own_key = Label::of(before.trim_end_matches([' ', '|', ':', '=']).rsplit(SEPARATORS).next().unwrap_or(""));
         let follows_key = before.trim_end().ends_with(['|', ':', '=']) && own_key.has_words;
         let could_be_length = own_key.wall_unit().is_some() || (!is_bare_whole && own_key.unit.is_none());
         let unit = unit.or(own_key.wall_unit().filter(|_| follows_key));
-        let is_length = has_unit || (follows_key && could_be_length);
+        let is_in_brackets = before.ends_with('(') && line[range.end..].starts_with(')');
+        let is_length = has_unit || ((follows_key || is_in_brackets) && could_be_length);
         let stated = stated.or((is_length && !is_explained).then_some(Stated { measure, unit }));
         found.extend(stated.filter(|stated| stated.size() > 0.0).map(|stated| Statement {
             key: key.clone(),

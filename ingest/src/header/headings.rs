@@ -1,6 +1,6 @@
 //! Puts one label on each column, from the stack of headings above it.
 
-use super::rows::counts_from_one;
+use super::rows::{counts_from_one, is_design_row};
 use crate::cells::{Row, Sheet, Value};
 use crate::label::{Label, Position, split_note};
 use crate::vocabulary::{Meaning, Role};
@@ -16,7 +16,7 @@ pub struct Heading {
     /// All the texts above it, joined.
     pub text: String,
     pub label: Label,
-    /// The design data that it states in brackets. They are in none of its parts.
+    /// The design data that it states in brackets, or in rows of their own. They are in none of its parts.
     pub note: Option<String>,
 }
 
@@ -38,7 +38,8 @@ pub fn of(sheet: &Sheet, header: Range<usize>) -> Vec<Heading> {
     let numbers_columns = |row: &Row| {
         header.len() > 1 && counts_from_one(*row) && row.cells[0].column <= sheet.row(header.start).cells[0].column
     };
-    let rows: Vec<Row> = sheet.rows(header.clone()).filter(|row| !numbers_columns(row)).collect();
+    let all_rows = sheet.rows(header.clone()).filter(|row| !numbers_columns(row));
+    let (of_design, rows): (Vec<Row>, Vec<Row>) = all_rows.partition(|&row| header.len() > 1 && is_design_row(row));
     let cells = rows.iter().flat_map(|row| row.cells);
     let reach = |cell: &crate::cells::Cell| {
         let merge = sheet.marks.merge_at(cell.row, cell.column);
@@ -48,8 +49,22 @@ pub fn of(sheet: &Sheet, header: Range<usize>) -> Vec<Heading> {
     let indices: BTreeSet<u32> = cells.flat_map(reach).collect();
     let mut headings: Vec<Heading> =
         indices.into_iter().map(|index| heading(index, &stack(sheet, &rows, index))).collect();
+    for heading in headings.iter_mut().filter(|_| !of_design.is_empty()) {
+        heading.note = note_in_rows(&of_design, heading.index).or(heading.note.take());
+    }
     mark_in_and_out(&mut headings);
     headings
+}
+
+/// What rows of design data state for a column, as a note. A number holds up to the next.
+fn note_in_rows(of_design: &[Row], index: u32) -> Option<String> {
+    let stated = |row: &Row| {
+        let (_, key) = row.iter().next()?;
+        let (_, number) = row.iter().skip(1).take_while(|cell| cell.0 <= index).last()?;
+        Some(format!("{}: {}", key.text(), number.text()))
+    };
+    let all: Vec<String> = of_design.iter().filter_map(stated).collect();
+    (!all.is_empty()).then(|| all.join("; "))
 }
 
 /// Beside "Out", "In" is the inside of a bend, and no inch.

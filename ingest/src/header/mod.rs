@@ -77,12 +77,16 @@ pub fn unheaded(sheet: &Sheet) -> Option<Block> {
     Some(Block::new(sheet, first..first + header_rows))
 }
 
-/// The rows of the header that has been found at `at`, with its groups above and its sub-headings below.
+/// The rows of the header that has been found at `at`, with its groups and design data above, and its sub-headings below.
 fn extent(sheet: &Sheet, at: usize, before: Option<&Block>) -> Range<usize> {
     let row = sheet.row(at);
     let further = (at + 1..sheet.len()).take(MOST_HEADER_ROWS - 1);
     let below = further.take_while(|&next| rows::continues(sheet, at..next, sheet.row(next))).count();
     let floor = before.map_or(0, |before| before.header.start);
-    let above = usize::from(at > floor && rows::groups_columns(sheet.row(at - 1), row));
-    at - above..at + 1 + below
+        let is_attached = |above: &usize| sheet.row(*above).index() + 1 == sheet.row(above + 1).index();
+    let mut rows_above = (floor..at).rev().take_while(is_attached).map(|above| sheet.row(above));
+    let of_design = rows_above.clone().take_while(|&above| rows::is_design_of_columns(above, row)).count();
+    let has_groups = rows_above.nth(of_design).is_some_and(|above| rows::groups_columns(above, row));
+    let above = of_design + usize::from(has_groups);
+at - above..at + 1 + below
 }

@@ -131,7 +131,7 @@ pub fn fits_under(sheet: &Sheet, block: &Block, at: usize) -> bool {
 }
 
 /// "Nominal" or the like, and then only numbers.
-fn is_design_row(row: Row) -> bool {
+pub fn is_design_row(row: Row) -> bool {
     let mut cells = row.iter().map(|cell| cell.1);
     let is_announced = cells.next().is_some_and(|first| first.label().role().is_some_and(Role::is_design_data));
     is_announced && row.cells.len() > 2 && cells.all(is_number)
@@ -214,7 +214,17 @@ pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
         || (signs.useful == 1 && has_company)
         || opens_with_time
         || (signs.surveys >= 2 && !has_small);
-    by_words || stands_over_numbers(sheet, at)
+    by_words || stands_over_numbers(sheet, at) || heads_percents(sheet, at)
+}
+
+/// "Max. wastage" over a column of percentages.
+fn heads_percents(sheet: &Sheet, at: usize) -> bool {
+    let is_of_loss = |value: &Value| matches!(value.label().role(), Some(Role::Loss | Role::Allowance));
+    let has_percent = |next: usize, column: u32| {
+        next < sheet.len() && sheet.row(next).get(column).is_some_and(|value| value.measure.percent().is_some())
+    };
+    let mut heads = sheet.row(at).iter().filter(|(_, value)| is_of_loss(value));
+    heads.any(|(column, _)| has_percent(at + 1, column) && has_percent(at + 2, column))
 }
 
 /// Whether a row among readings is the header of another table.
@@ -345,7 +355,13 @@ fn names_a_row(top: Row, row: Row, (column, value): (u32, &Value), has_number: b
     (leads || (identifies && !is_one_of_several)) && !is_heading && !is_filler && top.id(column) != row.id(column)
 }
 
-/// Whether the row just above a header names groups of its columns, and is not a title or a row of data.
+/// Whether a row over a header gives a nominal or a minimum for the columns of readings under its numbers.
+pub fn is_design_of_columns(above: Row, header: Row) -> bool {
+    let is_point = |(column, _): (u32, &Value)| header.get(column).is_some_and(|under| under.label().position.is_some());
+    is_design_row(above) && above.iter().skip(1).all(is_point)
+}
+
+/// Whether a row over a header names groups of its columns, and is not a title or a row of data.
 pub fn groups_columns(above: Row, header: Row) -> bool {
     let (_, first) = above.iter().next().expect("a row has a cell");
     let starts_at_left = above.cells[0].column <= header.cells[0].column;
@@ -363,5 +379,5 @@ pub fn groups_columns(above: Row, header: Row) -> bool {
         holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_data || states_design(value)
     };
     let is_about_table = starts_at_left && (above.cells.len() == 1 || is_key);
-    above.index() + 1 == header.index() && !is_about_table && !has_key_and_value(above) && !above.iter().any(is_foreign)
+    !is_about_table && !is_design_row(above) && !has_key_and_value(above) && !above.iter().any(is_foreign)
 }

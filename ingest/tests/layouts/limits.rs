@@ -154,3 +154,25 @@ fn a_column_that_is_read_in_one_survey_is_read_in_all() {
     let all = sheets(&[("UT 2017-03-21 (mm)", &earlier), ("UT 2024-04-18 (mm)", &later)]);
     assert_eq!(all.readings.len(), 18);
 }
+
+#[test]
+fn rows_of_design_data_within_a_header_hold_for_their_columns() {
+    let all = one("Date:,2024-05-20\nReadings in mm\n\nElevation,Primary air,,Cut line,\nOrig. wall,6.6,,5.6,\n\
+                   ASME MWT,4.7,,3.8,\nTube,L,R,L,R\n1,5.6,5.7,5.0,5.1");
+    let expected = "1 / Cut line L 5/3.8; 1 / Cut line R 5.1/3.8; 1 / Primary air L 5.6/4.7; 1 / Primary air R 5.7/4.7";
+    assert_eq!(margins(&all), expected);
+}
+
+#[test]
+fn a_note_under_a_named_component_gives_each_part_its_minimum() {
+    let all = one("Equipo: D-3\n\nZona;Punto;2019-11-18;2023-11-20\nDomo;1;27,9;25,9\nManto;2;34,5;32,9\n\n\
+                   \"Espesor mínimo requerido: domo 21,5 mm; manto 29,0 mm\"");
+    assert!(margins(&all).contains("25.9/21.5") && margins(&all).contains("32.9/29"), "{}", margins(&all));
+}
+
+#[test]
+fn the_kinds_of_outage_name_no_places() {
+    let all = one("Outage,Date,Bend (mm),Riser (mm)\nMinor,2014-04-15,3.0,6.7\nMajor,2017-10-17,2.6,6.4\n\
+                   Minor,2021-04-20,2.3,6.1\nPlug / replace at,,1.7,4.3");
+    assert_eq!(margins(&all), "Bend (mm) 2.3/1.7; Riser (mm) 6.1/4.3");
+}

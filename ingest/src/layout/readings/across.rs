@@ -17,19 +17,22 @@ pub fn is_own_place(column: &Column) -> bool {
     numbers_a_place && VOCABULARY.own_places.any_of(&header_words(&column.text))
 }
 
-/// Each row is months from the next and has a name of its own, so those are the names of the campaigns.
-pub fn has_row_for_each_campaign(table: &Table) -> bool {
-    let Some(dates) = table.columns.iter().find(|column| column.profile.holds_dates()) else { return false };
+fn are_months_apart(table: &Table, dates: &Column) -> bool {
     let day = |value: &Value| value.date(table.sheet.epoch_1904)?.under(Some(DateOrder::Dmy));
     let mut days: Vec<i32> = table.cells(dates.index).filter_map(day).map(|date| date.to_epoch_days()).collect();
     days.sort_unstable();
+    days.len() >= 3 && days.windows(2).all(|pair| f64::from(pair[1] - pair[0]) > SAME_CAMPAIGN)
+}
+
+/// Each row is months from the next and has a name of its own, so those are the names of the campaigns.
+pub fn has_row_for_each_campaign(table: &Table) -> bool {
+    let Some(dates) = table.columns.iter().find(|column| column.profile.holds_dates()) else { return false };
     let is_name =
         |column: &&Column| column.role().is_some_and(Role::names_a_place) && !column.profile.is_mostly_numbers();
     let mut names = table.columns.iter().filter(is_name).peekable();
     let has_points =
         table.columns.iter().any(|c| c.label.position == Some(Position::Certain) || c.role() == Some(Role::Thickness));
-    days.len() >= 3
-        && days.windows(2).all(|pair| f64::from(pair[1] - pair[0]) > SAME_CAMPAIGN)
+    are_months_apart(table, dates)
         && names.peek().is_some()
         && names.all(|column| column.profile.is_unique_to_rows())
         && !has_points
@@ -51,7 +54,7 @@ pub fn locations_across<'t>(table: &'t Table, layout: &mut Layout) -> Option<Vec
         |column: &&Column| could_name(column) && !column.profile.is_mostly_numbers() && column.profile.distinct > 1;
     let labels: Vec<&Column> =
         table.columns.iter().filter(is_label).filter(|column| column.index < across[0].index).collect();
-    if labels.iter().any(|column| !column.profile.is_unique_to_rows()) {
+    if labels.iter().any(|column| !column.profile.is_unique_to_rows()) && !are_months_apart(table, dates) {
         return None;
     }
     layout.excused.extend(labels.iter().map(|column| (column.index, "the names of the surveys")));
