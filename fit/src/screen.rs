@@ -65,10 +65,10 @@ fn blend(group: &[Series], prior: f64, prior_count: f64) -> f64 {
         {
             misses.push((b.thickness - a.thickness) / std::f64::consts::SQRT_2 / size(series));
         }
-                let miss = |three: &[Survey; 3]| miss_of_chord(three.map(|survey| (survey.age, survey.thickness)));
+        let miss = |three: &[Survey; 3]| miss_of_chord(three.map(|survey| (survey.age, survey.thickness)));
         misses.extend(series.surveys.array_windows().filter_map(miss).map(|miss| miss / size(series)));
     }
-let share = misses.len() as f64 / (misses.len() as f64 + prior_count);
+    let share = misses.len() as f64 / (misses.len() as f64 + prior_count);
     let measured = median(&mut misses).map_or(prior, |miss| (miss / MEDIAN_MISS).max(USUAL_SCATTER / 4.0));
     libm::pow(measured, share) * libm::pow(prior, 1.0 - share)
 }

@@ -56,7 +56,8 @@ impl Conclusion {
         let freedom = group.estimates.freedom + variances.freedom.min(MOST_FLEET_FREEDOM);
         let student = 1.0 + STUDENT[0] / (STUDENT[1] + freedom);
         hypotheses.iter_mut().for_each(|one| one.state.widen(student));
-        let reading_variance = (scatter.gauge * place.last().share + scatter.offset * place.coarseness.powi(2)) * student;
+        let reading_variance =
+            (scatter.gauge * place.last().share + scatter.offset * place.coarseness.powi(2)) * student;
         set_aside::add(place, account.rate(), reading_variance, &mut hypotheses);
 
         let information: f64 = follower.posterior.verdicts().map(|verdict| verdict.weight * verdict.information).sum();
@@ -101,12 +102,12 @@ fn future(account: &Account, variances: &Variances, reading_variance: f64, share
 
 /// The probability that the last survey lies under the trend, beyond what was expected before it was made.
 fn last_fall(account: &Account) -> f64 {
-    let Some(before) = account.setting.place.visits.iter().rev().nth(1) else { return 0.0 };
+    let [.., before, last] = &account.setting.place.visits[..] else { return 0.0 };
     let own = account.own_way.last_fall;
     let mut prior = own.before;
     let mut posterior = (1.0 - account.follows) * own.after;
     for (course, verdict) in account.component.courses.iter().zip(account.follower.posterior.verdicts()) {
-        if course.change.is_some_and(|change| change.lead < before.years_ago) {
+        if course.change.is_some_and(|change| (last.years_ago..before.years_ago).contains(&change.lead)) {
             prior += course.prior;
             posterior += account.follows * verdict.weight;
         }

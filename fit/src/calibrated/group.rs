@@ -90,11 +90,17 @@ impl<'a> Group<'a> {
         Self { layout, estimates }
     }
 
-    /// Gives each place the noise and the offsets of its own instrument. `usual` is the variance of the file's.
-    pub fn tell_instruments_apart(&mut self, usual: f64) {
+        /// Gives each place the noise and the offsets of its own instrument, where that is finer than the file's.
+    pub fn tell_instruments_apart(&mut self, variances: &Variances) {
+        let scatter = self.scatter(variances);
+        let is_short = |place: &Place| !instrument::is_long(place.series);
+        // A few surveys may have small offsets by chance, so only the gauge's noise can be shown to be less.
+        let all_short = self.layout.places.iter().all(is_short);
+        let of_all = all_short.then(|| instrument::variance_share(&self.layout.places, scatter.gauge));
         for place in &mut self.layout.places {
-            let share = instrument::variance_share(place, usual);
-            place.visits.iter_mut().for_each(|visit| visit.share *= share);
+            let own = || instrument::variance_share(std::slice::from_ref(place), scatter.gauge + scatter.offset);
+            let share = of_all.unwrap_or_else(own);
+place.visits.iter_mut().for_each(|visit| visit.share *= share);
             place.coarseness = share.sqrt();
         }
     }

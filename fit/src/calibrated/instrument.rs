@@ -1,5 +1,5 @@
-//! A long series measures its own scatter, which may show a finer instrument than the file's: a sensor among gauges.
-//! With the file's noise, its falls would be taken for scatter.
+//! A long series, or a component, measures its own scatter. That may show a finer instrument than the file's, such as a
+//! sensor among gauges. With the file's noise, its falls would be taken for scatter.
 
 use super::priors::PRIORS;
 use super::visits::{Place, Visit, resolution};
@@ -13,26 +13,29 @@ const MISSES_IN_A_FREEDOM: f64 = 2.0;
 /// The median of a few misses is as often under the truth as over it, and the error is overconfidence.
 const CAUTION: f64 = 1.5;
 
+/// Whether it can measure its own scatter.
+pub fn is_long(series: &Series) -> bool {
+    series.surveys.len() as f64 > FEWEST_MISSES + 2.0
+}
+
 /// Where a fleet has both series that are too short to measure their own scatter and longer ones: the scatter of the
 /// short ones, in mm. They are the ones that need the file's, however many readings the others have.
 pub fn scatter_of_short(fleet: &[Series]) -> Option<f64> {
-    let is_short = |series: &&Series| series.surveys.len() as f64 <= FEWEST_MISSES + 2.0;
-    fleet.iter().find(|series| !is_short(series))?;
-    let short: Vec<Series> = fleet.iter().filter(is_short).cloned().collect();
-    median(&mut scatter(&short))
+        fleet.iter().find(|series| is_long(series))?;
+    let short: Vec<Series> = fleet.iter().filter(|series| !is_long(series)).cloned().collect();
+median(&mut scatter(&short))
 }
 
-/// The variance of a place's readings as a share of `usual`, which is that of its component's. It is 1 as far as the
-/// place may well have that.
-pub fn variance_share(place: &Place, usual: f64) -> f64 {
-        let miss = |three: &[Visit; 3]| {
+/// The variance of the readings of some places, as a share of `usual`. It is 1 as far as they may well have that.
+pub fn variance_share(places: &[Place], usual: f64) -> f64 {
+let miss = |three: &[Visit; 3]| {
         let points = three.map(|visit| (visit.age, visit.value));
         Some(miss_of_chord(points)? / three[1].share.sqrt())
     };
-let mut misses: Vec<f64> = place.visits.array_windows().filter_map(miss).collect();
+    let mut misses: Vec<f64> = places.iter().flat_map(|place| place.visits.array_windows()).filter_map(miss).collect();
     let freedom = (misses.len() as f64 - FEWEST_MISSES) / MISSES_IN_A_FREEDOM;
     let Some(typical) = median(&mut misses).filter(|_| freedom > 0.0) else { return 1.0 };
-    let rounding = resolution(place.series.surveys.iter()).powi(2) / 12.0;
+    let rounding = resolution(places.iter().flat_map(|place| &place.series.surveys)).powi(2) / 12.0;
     let share = ((CAUTION * (typical / MEDIAN_MISS).powi(2)).max(rounding) / usual).min(1.0);
 
     // The likelihood ratio of a variance at its estimate against one at the usual value.

@@ -25,6 +25,8 @@ pub struct Latest {
     was_offset: f64,
     /// The mean fall in the last interval, in mm a year.
     rate: f64,
+    /// That in the interval before it.
+    rate_before: f64,
     reading_variance: f64,
 }
 
@@ -55,6 +57,7 @@ impl Latest {
             goes_on: prior.goes_on * of_many * normal::cdf(excess / sd - prior.fall_score),
             was_offset: of_many * has_risen.max(has_stalled),
             rate: fall / years,
+            rate_before: as_before / years,
             reading_variance: scatter.gauge + scatter.offset,
         }
     }
@@ -79,7 +82,8 @@ impl Latest {
         let earlier = place.visits.iter().filter(|visit| visit.age <= before.age);
         let risen = before.value - earlier.map(|visit| visit.value).fold(before.value, f64::min);
         hypotheses.push(account(self.goes_on, Kind::Quickened, last.value - risen, recent_rate.max(past_rate)));
-        let went_on = (before.value - past_rate * years).min(last.value);
-        hypotheses.push(account(self.was_offset, Kind::Stepped, went_on, past_rate));
+        let as_before = ((rate_up_to(place, before) + self.rate_before) / 2.0).max(past_rate);
+        let went_on = (before.value - as_before * years).min(last.value);
+        hypotheses.push(account(self.was_offset, Kind::Stepped, went_on, as_before));
     }
 }

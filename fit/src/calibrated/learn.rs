@@ -40,7 +40,7 @@ pub fn variances(fleet: &[Series], signs: &[Signs], groups: &[Range<usize>], sta
     }
     let mut sample = sample(fleet, signs, groups, &variances);
     for group in sample.iter_mut().filter(|_| of_short.is_some()) {
-        group.tell_instruments_apart(group.scatter(&variances).gauge);
+        group.tell_instruments_apart(&variances);
     }
     let walls_differ = sample.iter().any(|group| (group.layout.wall / wall - 1.0).abs() > ALIKE_WALLS);
     for round in 0..ROUNDS {

@@ -103,8 +103,7 @@ impl<'a> Calibration<'a> {
         let variances = &self.variances;
         let members: Vec<_> = range.clone().map(|at| (&self.fleet[at], &self.signs[at])).collect();
         let mut group = Group::new(&members, variances);
-        let scatter = group.scatter(variances);
-        group.tell_instruments_apart(scatter.gauge + scatter.offset);
+        group.tell_instruments_apart(variances);
         let (findings, conclusions) =
             pass::settle(&mut group, variances, |account| Conclusion::new(account, variances));
         let own_changes = variances.own_changes.after(findings.lesson().changes);

@@ -60,6 +60,8 @@ pub struct ReadingPriors {
     /// The chance that a thin blunder was a pit, which the next survey missed. It falls with the square of the count of
     /// later surveys.
     pub missed_pit: f64,
+    /// The chance that a thick blunder, as the first of two readings, was a heavy wall.
+    pub was_heavy: f64,
     /// Surveys that stay thicker than an earlier one are of another spot or other metal. This is the chance that the
     /// wall wears as they have, where that is plainly faster; and the score at which it has half of that.
     pub wears_as_grown: f64,
@@ -257,6 +259,7 @@ pub const PRIORS: Priors = Priors {
         blunder_chance: 0.015,
         blunder_size: 0.15,
         missed_pit: 0.06,
+        was_heavy: 0.1,
         wears_as_grown: 0.5,
         grown_score: 2.5,
     },

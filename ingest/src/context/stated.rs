@@ -81,7 +81,11 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         // The 0.875 of "0.875 Tnom" is part of a key, and makes it another.
         let rest_of_cell = line[range.end..].split('|').next().unwrap_or_default();
         let opens_cell = line[..range.start].trim_end().ends_with('|') || range.start == 0;
-        if (!has_unit || measure.percent().is_some()) && opens_cell && design_key(rest_of_cell).is_some() && line[range.end..].contains('|') {
+        if (!has_unit || measure.percent().is_some())
+            && opens_cell
+            && design_key(rest_of_cell).is_some()
+            && line[range.end..].contains('|')
+        {
             from = range.end + rest_of_cell.len();
             open_key = None;
             is_explained = true;
@@ -116,7 +120,9 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         if before.contains(char::is_alphabetic) {
             // A schedule is followed by its wall.
             is_explained = !before.to_lowercase().contains("sch ")
-                && Label::of(before).role().is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
+                && Label::of(before)
+                    .role()
+                    .is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
         }
         // A key may give the unit, and decimals right after a key may well be a length.
         let own_key = Label::of(before.trim_end_matches([' ', '|', ':', '=']).rsplit(SEPARATORS).next().unwrap_or(""));

@@ -50,9 +50,9 @@ impl Context {
         };
         for Statement { key, part, stated, cell } in stated::in_line(&line) {
             let part = part.or_else(|| part_above(cell));
-                        match key {
+            match key {
                 Some(key) => self.state(&key, part, stated, &place),
-None if self.unexplained.len() < MOST_UNEXPLAINED => {
+                None if self.unexplained.len() < MOST_UNEXPLAINED => {
                     let is_among_limits = says_limit(&line);
                     let is_alarm = VOCABULARY.alarms.any_of(&said);
                     self.unexplained.push(Unexplained { stated, place: place.clone(), is_among_limits, is_alarm });

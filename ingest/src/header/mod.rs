@@ -83,10 +83,10 @@ fn extent(sheet: &Sheet, at: usize, before: Option<&Block>) -> Range<usize> {
     let further = (at + 1..sheet.len()).take(MOST_HEADER_ROWS - 1);
     let below = further.take_while(|&next| rows::continues(sheet, at..next, sheet.row(next))).count();
     let floor = before.map_or(0, |before| before.header.start);
-        let is_attached = |above: &usize| sheet.row(*above).index() + 1 == sheet.row(above + 1).index();
+    let is_attached = |above: &usize| sheet.row(*above).index() + 1 == sheet.row(above + 1).index();
     let mut rows_above = (floor..at).rev().take_while(is_attached).map(|above| sheet.row(above));
     let of_design = rows_above.clone().take_while(|&above| rows::is_design_of_columns(above, row)).count();
     let has_groups = rows_above.nth(of_design).is_some_and(|above| rows::groups_columns(above, row));
     let above = of_design + usize::from(has_groups);
-at - above..at + 1 + below
+    at - above..at + 1 + below
 }

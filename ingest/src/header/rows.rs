@@ -3,8 +3,8 @@
 use super::Block;
 use crate::cells::{Content, Row, Sheet, Value};
 use crate::label::Label;
-use crate::numbers::Measure;
-use crate::phrases::says_holed;
+use crate::numbers::{Measure, percents_in};
+use crate::phrases::{says_holed, says_limit};
 use crate::vocabulary::{Role, VOCABULARY};
 use std::ops::Range;
 
@@ -168,7 +168,8 @@ impl Signs {
 fn has_key_and_value(row: Row) -> bool {
     let cells: Vec<&Value> = row.iter().map(|cell| cell.1).collect();
     let opens_with_design = cells[0].label().role().is_some_and(Role::is_design_data);
-    if is_name_and_note(row) || (opens_with_design && cells[1..].iter().copied().any(states_a_length)) {
+    let is_sentence_of_limits = cells.len() == 2 && says_limit(&cells[1].text()) && percents_in(&cells[1].text()).next().is_some();
+    if is_name_and_note(row) || is_sentence_of_limits || (opens_with_design && cells[1..].iter().copied().any(states_a_length)) {
         return true;
     }
     // Beside a date that is written as one, a number of five digits is a report's or a ship's.
@@ -357,7 +358,8 @@ fn names_a_row(top: Row, row: Row, (column, value): (u32, &Value), has_number: b
 
 /// Whether a row over a header gives a nominal or a minimum for the columns of readings under its numbers.
 pub fn is_design_of_columns(above: Row, header: Row) -> bool {
-    let is_point = |(column, _): (u32, &Value)| header.get(column).is_some_and(|under| under.label().position.is_some());
+    let is_point =
+        |(column, _): (u32, &Value)| header.get(column).is_some_and(|under| under.label().position.is_some());
     is_design_row(above) && above.iter().skip(1).all(is_point)
 }
 

@@ -109,7 +109,8 @@ pub fn minimum(table: &Table, context: &Context, layout: &Layout, row: Row) -> O
     let in_titles = || context.minimum?.amount(table.unit)?.in_millimetres(None);
     let by_allowance = || {
         let nominal = table.length(row, table.column(layout.nominal?.column))?;
-        let loss = |wall: &WallColumn| wall.scale.of_cell(row.get(wall.column)?, table.unit)?.in_millimetres(Some(nominal));
+        let loss =
+            |wall: &WallColumn| wall.scale.of_cell(row.get(wall.column)?, table.unit)?.in_millimetres(Some(nominal));
         Some(nominal - layout.allowance.iter().filter_map(loss).reduce(f64::min)?)
     };
     in_columns.reduce(f64::max).or_else(in_titles).or_else(by_allowance)

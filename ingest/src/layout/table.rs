@@ -94,7 +94,9 @@ impl<'a> Table<'a> {
             heading.label.meaning.take_if(|meaning| meaning.role == Role::Thickness && counts);
             // "Section" over `CHS 168.3x10` is a size, and no place.
             let is_vague_place = |meaning: &&mut Meaning| meaning.role == Role::Location && meaning.rank == 1;
-            if let Some(meaning) = heading.label.meaning.as_mut().filter(is_vague_place).filter(|_| profile.holds_sizes()) {
+            if let Some(meaning) =
+                heading.label.meaning.as_mut().filter(is_vague_place).filter(|_| profile.holds_sizes())
+            {
                 meaning.role = Role::Other;
             }
             Column { heading, profile, is_mapped: false }
@@ -291,11 +293,12 @@ fn mark_allowed_losses(columns: &mut [Column]) {
     }
     for column in columns {
         let says_most = header_words(&column.text).iter().any(|word| VOCABULARY.fits("@most", word));
-                let is_round_share = (column.label.percent || column.profile.holds_percents()) && column.profile.with_decimals == 0;
+        let is_round_share =
+            (column.label.percent || column.profile.holds_percents()) && column.profile.with_decimals == 0;
         if says_most && is_round_share && column.role() == Some(Role::Loss) {
             column.heading.label.meaning = Some(Meaning { role: Role::Allowance, rank: 0, whole: true });
         }
-}
+    }
 }
 
 /// Such as "Mess-Nr." or "Reading #".

@@ -97,8 +97,8 @@ impl<'f> Follower<'f> {
                     state: found.state.map(|moment| moment.0[lane]),
                     rate_third: found.rate_third.0[lane],
                     path: self.path(course, self.component.parts[at].courses.scale.0[lane]),
-                                        rate_before: past_rate * self.slope_before_path(course, at, lane),
-past_rate: if course.has_started() { past_rate } else { 0.0 },
+                    rate_before: past_rate * self.slope_before_path(course, at, lane),
+                    past_rate: if course.has_started() { past_rate } else { 0.0 },
                     step: 0.0,
                     irregular: f64::from(course.curve.is_irregular),
                 });

@@ -74,7 +74,11 @@ impl<'l> Leftover<'l> {
         let has_reading_at = |index: u32| layout.readings.iter().any(|reading| reading.column == index);
         let is_between = has_reading_at(column.index + 1) && column.index.checked_sub(1).is_some_and(has_reading_at);
         let varies = column.profile.with_decimals > 0 && behaviour.course != Course::Steady;
-        is_between && varies && column.role().is_none() && THICKER.contains(&behaviour.ratio) && self.is_among_points(layout)
+        is_between
+            && varies
+            && column.role().is_none()
+            && THICKER.contains(&behaviour.ratio)
+            && self.is_among_points(layout)
     }
 
     pub(super) fn as_reading(&self, layout: &mut Layout, behaviour: &Behaviour) -> Result<(), Error> {

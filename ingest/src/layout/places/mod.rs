@@ -14,7 +14,7 @@ use crate::layout::table::{Column, Table};
 use crate::layout::{Layout, kinds, sections};
 use crate::mapping::same_header;
 use crate::numbers::Measure;
-use crate::vocabulary::Role;
+use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::header_words;
 use crate::{Error, Notice};
 use foldhash::HashSet;
@@ -81,6 +81,12 @@ pub fn separate_again(table: &Table, layout: &mut Layout) -> Result<(), Error> {
 fn put_in_order(layout: &mut Layout) {
     layout.component.sort_by_key(|&column| sections::order_of(column));
     layout.location.sort_by_key(|&column| sections::order_of(column));
+}
+
+/// Such as "Level (mCD)", over a few values that come again.
+fn holds_levels(column: &Column) -> bool {
+    let names_level = column.label.number.is_none() && VOCABULARY.own_places.any_of(&header_words(&column.text));
+    names_level && !column.label.speaks_of_wall && 2 * column.profile.distinct <= column.profile.filled
 }
 
 fn level_of(layout: &mut Layout, level: Level) -> &mut Vec<u32> {
@@ -158,7 +164,8 @@ impl<'n> Naming<'n> {
             column.profile.is_mostly_numbers().then(|| Behaviour::of(self.table, column, &self.walls, &one_place));
         behaviour.flatten().is_some_and(|behaviour| {
             let is_named = column.role().is_some_and(Role::names_a_place) && column.label.is_whole();
-            let is_measured = column.profile.with_decimals > 0 && behaviour.in_range >= 0.5 && !is_first;
+                        let is_named = is_named || holds_levels(column);
+let is_measured = column.profile.with_decimals > 0 && behaviour.in_range >= 0.5 && !is_first;
             !is_named && (is_measured || (behaviour.near >= 0.9 && behaviour.ratio >= 0.8 && behaviour.rows > 1))
         })
     }
@@ -170,7 +177,9 @@ impl<'n> Naming<'n> {
             let by_header = match column.role() {
                 // Decimals right of the readings are worked out from them.
                 None => !column.label.percent && (column.index < first_data || column.profile.with_decimals == 0),
-                Some(Role::Other) => !column.profile.is_mostly_numbers() && !column.profile.holds_dates(),
+                Some(Role::Other) => {
+                    !column.profile.is_mostly_numbers() && !column.profile.holds_dates() && !column.profile.holds_sizes()
+                }
                 Some(role) => role.names_a_place(),
             };
             let is_usable = column.profile.filled > 0 && !column.is_mapped && !column.profile.holds_units();
