@@ -260,7 +260,8 @@ fn wear_that_has_stopped_is_no_change_of_rate() {
 #[test]
 fn a_thick_last_survey_does_not_erase_a_quickening() {
     let wall = |age: f64| 10.0 - 0.02 * age - 0.16 * (age - 12.0).max(0.0);
-    let found = assessed(8, &[4.0, 8.0, 12.0, 16.0, 20.0, 24.0], |_, age| wall(age) + if age == 24.0 { 1.0 } else { 0.0 });
+    let found =
+        assessed(8, &[4.0, 8.0, 12.0, 16.0, 20.0, 24.0], |_, age| wall(age) + if age == 24.0 { 1.0 } else { 0.0 });
     assert!(lower(&found) < (wall(24.0) - 7.0) / 0.18, "{}", lower(&found));
 }
 

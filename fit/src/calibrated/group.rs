@@ -90,7 +90,7 @@ impl<'a> Group<'a> {
         Self { layout, estimates }
     }
 
-        /// Gives each place the noise and the offsets of its own instrument, where that is finer than the file's.
+    /// Gives each place the noise and the offsets of its own instrument, where that is finer than the file's.
     pub fn tell_instruments_apart(&mut self, variances: &Variances) {
         let scatter = self.scatter(variances);
         let is_short = |place: &Place| !instrument::is_long(place.series);
@@ -100,7 +100,7 @@ impl<'a> Group<'a> {
         for place in &mut self.layout.places {
             let own = || instrument::variance_share(std::slice::from_ref(place), scatter.gauge + scatter.offset);
             let share = of_all.unwrap_or_else(own);
-place.visits.iter_mut().for_each(|visit| visit.share *= share);
+            place.visits.iter_mut().for_each(|visit| visit.share *= share);
             place.coarseness = share.sqrt();
         }
     }

@@ -21,14 +21,14 @@ pub fn is_long(series: &Series) -> bool {
 /// Where a fleet has both series that are too short to measure their own scatter and longer ones: the scatter of the
 /// short ones, in mm. They are the ones that need the file's, however many readings the others have.
 pub fn scatter_of_short(fleet: &[Series]) -> Option<f64> {
-        fleet.iter().find(|series| is_long(series))?;
+    fleet.iter().find(|series| is_long(series))?;
     let short: Vec<Series> = fleet.iter().filter(|series| !is_long(series)).cloned().collect();
-median(&mut scatter(&short))
+    median(&mut scatter(&short))
 }
 
 /// The variance of the readings of some places, as a share of `usual`. It is 1 as far as they may well have that.
 pub fn variance_share(places: &[Place], usual: f64) -> f64 {
-let miss = |three: &[Visit; 3]| {
+    let miss = |three: &[Visit; 3]| {
         let points = three.map(|visit| (visit.age, visit.value));
         Some(miss_of_chord(points)? / three[1].share.sqrt())
     };

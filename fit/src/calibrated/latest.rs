@@ -12,10 +12,11 @@ use super::variances::Scatter;
 use super::visits::{Place, Visit};
 use remlife_numerics::normal;
 
-/// In mm a year, over the interval that ends at this visit; 0 for the first.
-fn rate_up_to(place: &Place, visit: &Visit) -> f64 {
-    let earlier = place.visits.iter().rfind(|earlier| earlier.campaign < visit.campaign && earlier.age < visit.age);
-    earlier.map_or(0.0, |earlier| (earlier.value - visit.value) / (visit.age - earlier.age))
+/// In mm a year, over as many as `intervals` that end at this visit; 0 for the first.
+fn rate_up_to(place: &Place, visit: &Visit, intervals: usize) -> f64 {
+    let is_earlier = |earlier: &&Visit| earlier.campaign < visit.campaign && earlier.age < visit.age;
+    let start = place.visits.iter().rev().filter(is_earlier).take(intervals).last();
+    start.map_or(0.0, |start| (start.value - visit.value) / (visit.age - start.age))
 }
 
 #[derive(Default)]
@@ -25,8 +26,6 @@ pub struct Latest {
     was_offset: f64,
     /// The mean fall in the last interval, in mm a year.
     rate: f64,
-    /// That in the interval before it.
-    rate_before: f64,
     reading_variance: f64,
 }
 
@@ -39,7 +38,7 @@ impl Latest {
             count += 1.0;
             fall += before.value - last.value;
             expected += rate * (last.age - before.age);
-            as_before += rate_up_to(place, before) * (last.age - before.age);
+            as_before += rate_up_to(place, before, 1) * (last.age - before.age);
             years += last.age - before.age;
         }
         if count < 2.0 {
@@ -57,7 +56,6 @@ impl Latest {
             goes_on: prior.goes_on * of_many * normal::cdf(excess / sd - prior.fall_score),
             was_offset: of_many * has_risen.max(has_stalled),
             rate: fall / years,
-            rate_before: as_before / years,
             reading_variance: scatter.gauge + scatter.offset,
         }
     }
@@ -82,7 +80,8 @@ impl Latest {
         let earlier = place.visits.iter().filter(|visit| visit.age <= before.age);
         let risen = before.value - earlier.map(|visit| visit.value).fold(before.value, f64::min);
         hypotheses.push(account(self.goes_on, Kind::Quickened, last.value - risen, recent_rate.max(past_rate)));
-        let as_before = ((rate_up_to(place, before) + self.rate_before) / 2.0).max(past_rate);
+        // One interval alone may be fast by an offset of its own, so the lesser of the last two rates counts.
+        let as_before = rate_up_to(place, before, 1).min(rate_up_to(place, before, 2)).max(past_rate);
         let went_on = (before.value - as_before * years).min(last.value);
         hypotheses.push(account(self.was_offset, Kind::Stepped, went_on, as_before));
     }

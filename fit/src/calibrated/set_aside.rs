@@ -53,17 +53,17 @@ pub fn add(place: &Place, rate: f64, reading_variance: f64, hypotheses: &mut Vec
 /// A thin reading that the later ones contradict may have been right, and of a pit that they have missed. That has
 /// grown by its depth since the metal was new, besides what the wall around it lost.
 fn missed_pits(place: &Place, found: &Found) -> Vec<Hypothesis> {
-        let prior = &PRIORS.reading;
-let mut pits = Vec::new();
+    let prior = &PRIORS.reading;
+    let mut pits = Vec::new();
     for (later, visit) in place.visits.iter().rev().enumerate().skip(1) {
         let depth = found.wall - place.base - visit.value;
         if depth <= 0.0 {
             continue;
         }
-                // The present wall is the thinnest that there has been.
+        // The present wall is the thinnest that there has been.
         let weight = prior.missed_pit * found.is_blunder(place, depth) / (later * later) as f64;
 
-let years = place.last().age - visit.age;
+        let years = place.last().age - visit.age;
         let rate = found.rate + depth / visit.age.max(years);
         let rate_variance = (PRIORS.rate.hint_cov * rate).powi(2);
         let state = State {

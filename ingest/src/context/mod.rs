@@ -61,6 +61,8 @@ pub struct Unexplained {
     /// Its row speaks of a limit.
     pub is_among_limits: bool,
     pub is_alarm: bool,
+    /// It stands under the table, so no title takes its place.
+    is_note: bool,
 }
 
 pub fn states_design_data(text: &str) -> bool {
@@ -89,6 +91,7 @@ impl Context {
             context.allowance = notes.allowance;
             context.of_parts = notes.of_parts;
             context.unexplained = notes.unexplained;
+            context.unexplained.iter_mut().for_each(|found| found.is_note = true);
             context.doubts = notes.doubts;
         }
         let of_file = (stem(&sheet.file), Source::FileName, "the file's name");
@@ -173,6 +176,7 @@ impl Context {
         if new.minimum_or_lowest.is_some() && self.minimum_or_lowest.is_some() {
             self.minimum = None;
         }
+        self.unexplained.retain(|found| found.is_note || new.unexplained.is_empty());
         let named = self.date.as_ref().filter(|found| found.is_from_a_name() || found.source == Source::Mapping);
         let keeps_name = named.zip(new.date.as_ref()).is_some_and(|(named, found)| named.outweighs(found));
         Self {
@@ -197,7 +201,7 @@ impl Context {
             is_register: self.is_register,
             is_side_sheet: self.is_side_sheet,
             design_is_of_component: new.design_is_of_component || (self.design_is_of_component && !is_other_component),
-            unexplained: if new.unexplained.is_empty() { self.unexplained } else { new.unexplained },
+            unexplained: [self.unexplained, new.unexplained].concat(),
             days: [self.days, new.days].concat(),
             doubts: [self.doubts, new.doubts].concat(),
         }

@@ -97,6 +97,11 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         let part = matches!(found_key, Key::Qualifier | Key::Design { is_direct: false, .. }).then(|| attached.into());
         let part = part.or_else(|| part_after(&line[range.end..]));
         let goes_on = open_key.is_some() && is_next_in_list(before);
+        let found_key = if is_allowed_loss(before, measure) {
+            Key::Design { label: Label::of("allowance"), is_direct: true }
+        } else {
+            found_key
+        };
         let cell = line[..range.start].matches('|').count();
         let is_next_cell = open_key.is_some() && before.trim() == "|";
         let key = match found_key {
@@ -131,7 +136,8 @@ pub fn in_line(line: &str) -> Vec<Statement> {
         let unit = unit.or(own_key.wall_unit().filter(|_| follows_key));
         let is_in_brackets = before.ends_with('(') && line[range.end..].starts_with(')');
         let is_length = has_unit || ((follows_key || is_in_brackets) && could_be_length);
-        let stated = stated.or((is_length && !is_explained).then_some(Stated { measure, unit }));
+        let is_wall = has_unit && header_words(rest_of_cell).first().is_some_and(|word| VOCABULARY.fits("@wall", word));
+        let stated = stated.or((is_wall || (is_length && !is_explained)).then_some(Stated { measure, unit }));
         found.extend(stated.filter(|stated| stated.size() > 0.0).map(|stated| Statement {
             key: key.clone(),
             part,
@@ -146,6 +152,16 @@ pub fn in_line(line: &str) -> Vec<Statement> {
 /// Whether a number goes on from the last, as the second does in `10 % for primary members, 20 % for others`.
 fn is_next_in_list(before: &str) -> bool {
     before.trim_end().ends_with([',', ';']) || before.ends_with(" and ")
+}
+
+/// "Max. wastage 20 %" is a limit. The greatest loss that a survey has found is seldom so round.
+fn is_allowed_loss(before: &str, measure: Measure) -> bool {
+    /// Rules give their limits in steps of this many percent.
+    const STEP: f64 = 2.5;
+    let said = header_words(before);
+    let says_most_loss =
+        matches!(&said[..], [.., most, loss] if VOCABULARY.fits("@most", most) && VOCABULARY.fits("@loss", loss));
+    says_most_loss && measure.percent().is_some_and(|percent| percent % STEP == 0.0)
 }
 
 /// The "legs" of `15 % for legs and 25 % for bracing`.
@@ -317,6 +333,8 @@ mod tests {
             ("Discard at 1.5 mm wall loss", vec![(Allowance, 1.5)]),
             ("Tube wall (mm) | 2.77", vec![(Nominal, 2.77)]),
             ("Tnom (mm) | 9.3 | 0.875 Tnom | 8.1", vec![(Nominal, 9.3)]),
+            ("BOTTOM SHELL (max. wastage 20%)", vec![(Allowance, 0.2)]),
+            ("Max. wastage 13.4 %", vec![]),
             ("Block thickness: 12.5 mm", vec![]),
             ("Nominal: Sch 40 (7.11 mm)", vec![(Nominal, 7.11)]),
             ("T-min: | Diameter: | 150 mm", vec![]),

@@ -55,7 +55,8 @@ impl Context {
                 None if self.unexplained.len() < MOST_UNEXPLAINED => {
                     let is_among_limits = says_limit(&line);
                     let is_alarm = VOCABULARY.alarms.any_of(&said);
-                    self.unexplained.push(Unexplained { stated, place: place.clone(), is_among_limits, is_alarm });
+                    let place = place.clone();
+                    self.unexplained.push(Unexplained { stated, place, is_among_limits, is_alarm, is_note: false });
                 }
                 None => {}
             }

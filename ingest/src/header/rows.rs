@@ -168,8 +168,12 @@ impl Signs {
 fn has_key_and_value(row: Row) -> bool {
     let cells: Vec<&Value> = row.iter().map(|cell| cell.1).collect();
     let opens_with_design = cells[0].label().role().is_some_and(Role::is_design_data);
-    let is_sentence_of_limits = cells.len() == 2 && says_limit(&cells[1].text()) && percents_in(&cells[1].text()).next().is_some();
-    if is_name_and_note(row) || is_sentence_of_limits || (opens_with_design && cells[1..].iter().copied().any(states_a_length)) {
+    let is_sentence_of_limits =
+        cells.len() == 2 && says_limit(&cells[1].text()) && percents_in(&cells[1].text()).next().is_some();
+    if is_name_and_note(row)
+        || is_sentence_of_limits
+        || (opens_with_design && cells[1..].iter().copied().any(states_a_length))
+    {
         return true;
     }
     // Beside a date that is written as one, a number of five digits is a report's or a ship's.

@@ -52,7 +52,7 @@ pub fn find_limits(table: &Table, context: &mut Context, layout: &mut Layout) ->
 
 /// For a table with no limit, points at the numbers in its titles and notes that may be one, the likeliest first.
 fn limits_in_words(table: &Table, context: &Context, walls: &Walls) -> Vec<Notice> {
-    const MOST_TOLD: usize = 3;
+    const MOST_TOLD: usize = 4;
     /// As shares of the wall.
     const POSSIBLE: std::ops::Range<f64> = 0.1..0.95;
     let thickest = walls.thickest.iter().flatten().copied().fold(0.0, f64::max);

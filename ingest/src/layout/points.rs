@@ -28,7 +28,8 @@ pub fn name(table: &Table, context: &Context, layout: &mut Layout) {
         let design = |column: &Column| (column.note.clone(), context.design_of_header(&column.text, table.unit));
         let walls_differ = !layout.own_walls.is_empty() || columns.iter().any(|own| design(own) != design(columns[0]));
         let are_sensors = layout.location.is_empty() && columns.iter().all(|column| holds_tag(column));
-        let are_locations = layout.has_locations_across || walls_differ || are_sensors;
+        let are_locations =
+            layout.has_locations_across || walls_differ || plates_differ(table, &columns) || are_sensors;
         for ((&at, column), name) in survey.iter().zip(&columns).zip(names(&columns)) {
             place(&mut layout.readings[at], column, name, are_locations);
         }
@@ -39,6 +40,20 @@ pub fn name(table: &Table, context: &Context, layout: &mut Layout) {
         let better = named.iter().find(|other| other.column == better);
         reading.point = better.and_then(|better| better.point.clone());
     }
+}
+
+/// One of them has a name of its own, such as "Baseplate", and is far thicker than another.
+fn plates_differ(table: &Table, columns: &[&Column]) -> bool {
+    const FAR_THICKER: f64 = 1.4;
+    let is_named =
+        |column: &&&Column| column.role().is_none() && column.label.has_words && column.label.position.is_none();
+    let named: Vec<&&Column> = columns.iter().filter(is_named).filter(|column| !is_own_place(column)).collect();
+    let thinnest = || columns.iter().filter_map(|column| table.typical(column)).fold(f64::INFINITY, f64::min);
+    named
+        .iter()
+        .filter_map(|column| table.typical(column))
+        .reduce(f64::max)
+        .is_some_and(|own| own > FAR_THICKER * thinnest())
 }
 
 /// A word over the dates that does not say "date", such as "Liner", says what the headers beside it are.

@@ -75,7 +75,8 @@ impl<'a> Walk<'a> {
             let Some(id) = self.sheet.shown_id(row, *column).or(standing) else { continue };
             let text = self.sheet.value(id).text();
             texts.extend([spelling::key(&text, false), spelling::key(&format!("{header} {text}"), false)]);
-            names.extend(is_name.then(|| spelling::key(&text, false)));
+            let describes_place = is_name || above.data_columns.iter().all(|data| column < data);
+            names.extend(describes_place.then(|| spelling::key(&text, false)));
         }
         let is_whole_cell =
             |part: &str| texts.iter().any(|text| text == part || Some(text.as_str()) == part.strip_suffix('s'));

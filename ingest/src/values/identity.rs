@@ -156,6 +156,7 @@ impl<'a> Walk<'a> {
         let before = self.context.clone();
         *self.context = self.context.updated(self.sheet, std::iter::once(row));
         above.row = None;
+        self.note_dated_title(row, above);
         let [cell] = row.cells else { return };
         let first = self.sheet.value(cell.value);
         let says_nothing_known = self.context.date == before.date && self.context.component == before.component;

@@ -12,6 +12,7 @@ mod unused_limits;
 use crate::calendar::Calendar;
 use crate::cells::{Row, Sheet, UNCALCULATED, Value};
 use crate::context::Context;
+use crate::dates::Written;
 use crate::design::Design;
 use crate::header::{Block, is_title};
 use crate::layout::sections::Sections;
@@ -96,6 +97,10 @@ struct Above<'a> {
     title: Option<NameId>,
     data_columns: Vec<u32>,
     hidden_rows: Vec<u32>,
+    /// In a table whose headers have the dates: the last title with a date, until it is told of; and the date of the
+    /// retests that such a title announces.
+    dated_title: Option<(Row<'a>, Written)>,
+    retested: Option<Written>,
 }
 
 /// What all the readings of one row share.
@@ -149,6 +154,7 @@ impl<'a> Walk<'a> {
 
         above.sections.pass_data();
         self.refuse_formulas(row)?;
+        self.take_dated_title(above);
         let follows = above.row.is_some_and(|last| last.index() + 1 == row.index());
         let first_data = above.data_columns.iter().min();
         above.continues = follows

@@ -4,9 +4,10 @@ use super::{Above, Walk};
 use crate::Error;
 use crate::cells::{Content, Row, Value};
 use crate::context::FoundDate;
-use crate::dates::{self, Written};
+use crate::dates::{self, DateOrder, Written};
 use crate::label::Era;
 use crate::layout::{ReadingColumn, When};
+use crate::phrases::says_retest;
 use crate::readings::Reading;
 use chrono::{Datelike, NaiveDate};
 use remlife_units::{Dimension, Quantity};
@@ -31,7 +32,10 @@ impl<'a> Walk<'a> {
             When::Column(at) => {
                 self.written(row, at, above).map_or(Time::Missing(at), |date| Time::Written(date, row.index(), at))
             }
-            When::Date(written) => Time::Written(written, self.block.header_row(self.sheet), column.column),
+            When::Date(written) => {
+                let retested = above.retested.filter(|_| self.latest_in_headers() == Some(written));
+                Time::Written(retested.unwrap_or(written), self.block.header_row(self.sheet), column.column)
+            }
             When::Age(age) => Time::Age(age),
             When::EarlierContext => Time::Found(self.context.earlier_date.clone()),
             When::Context if is_earlier() => Time::Found(self.context.earlier_date.clone()),
@@ -39,6 +43,39 @@ impl<'a> Walk<'a> {
                 self.layout.age.map_or_else(|| Time::Found(self.context.date.clone()), |age| Time::Missing(age.0))
             }
         }
+    }
+
+    fn latest_in_headers(&self) -> Option<Written> {
+        let in_header = |reading: &ReadingColumn| if let When::Date(date) = reading.when { Some(date) } else { None };
+        self.layout.readings.iter().filter_map(in_header).max_by_key(|&date| self.day_of(date))
+    }
+
+    /// For putting dates in order.
+    fn day_of(&self, date: Written) -> Option<NaiveDate> {
+        date.under(self.calendar.order.or(Some(DateOrder::Dmy)))
+    }
+
+    /// Keeps a title whose date is later than any in the headers. It matters only if readings follow it.
+    pub(super) fn note_dated_title(&self, row: Row<'a>, above: &mut Above<'a>) {
+        let text = self.sheet.value(row.cells[0].value).text();
+        let is_later =
+            |date: &Written| self.latest_in_headers().is_some_and(|own| self.day_of(*date) > self.day_of(own));
+        let date = dates::find(&text).map(|found| found.0).filter(|_| dates::has_more_than_year(&text));
+        above.dated_title = date.filter(is_later).map(|date| (row, date));
+        above.retested = None;
+    }
+
+    /// At the first row of readings under such a title.
+    pub(super) fn take_dated_title(&mut self, above: &mut Above<'a>) {
+        let Some((title, date)) = above.dated_title.take() else { return };
+        above.retested = says_retest(&self.sheet.value(title.cells[0].value).text()).then_some(date);
+        let message = if above.retested.is_some() {
+            "the readings under this title, in the columns of the latest survey, are taken to be of its date"
+        } else {
+            "this title has a later date than the headers, whose dates are used. If the readings under it are of its \
+             date, the lives are too long: give them a column of their own"
+        };
+        self.notice("date-in-title", title, title.cells[0].column, message.into());
     }
 
     /// The date in a column, with the month and the day where those have columns of their own.

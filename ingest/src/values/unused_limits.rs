@@ -33,9 +33,11 @@ fn is_in_use(number: Measure, unit: f64, reading: &Reading) -> bool {
     design.iter().any(|own| (own - length).abs() < SAME_LENGTH)
 }
 
-/// Whether a number that none of these readings uses would raise the minimum of one.
+/// Whether a number that none of these readings uses would give one a minimum, or a greater one.
 fn would_raise(number: Measure, unit: f64, readings: &[Reading]) -> bool {
-    let raises = |reading: &Reading| as_minimum(number, unit, reading).is_some_and(|own| own > reading.minimum);
+    let raises = |reading: &Reading| {
+        as_minimum(number, unit, reading).is_some_and(|own| reading.minimum().is_none_or(|minimum| own > minimum))
+    };
     readings.iter().any(raises) && !readings.iter().any(|reading| is_in_use(number, unit, reading))
 }
 
@@ -45,8 +47,8 @@ fn numbers_in(text: &str) -> impl Iterator<Item = Measure> {
 
 fn not_used(place: String, subject: &str) -> Notice {
     let message = format!(
-        "{subject} may give a greater minimum than the table has, and is not used. If it does, type that minimum into \
-         a column headed \"Minimum allowed\""
+        "{subject} may give a limit that the table lacks, and is not used. If it does, type the minimum into a column \
+         headed \"Minimum allowed\""
     );
     Notice::new("limit-not-used", place, message)
 }
@@ -57,9 +59,15 @@ impl Walk<'_> {
         &self.out.readings[self.out.readings.partition_point(|reading| reading.sheet < sheet)..]
     }
 
+    fn is_told_of_limit(&self, place: &str) -> bool {
+        let is_of_limit = |notice: &&Notice| ["limit-not-used", "possible-minimum"].contains(&notice.code);
+        self.out.notices.iter().filter(is_of_limit).any(|notice| notice.source == place)
+    }
+
     pub(super) fn audit_limit_in_note(&mut self, note: Row, text: &str, unit: f64) {
-        if says_limit(text) && numbers_in(text).any(|number| would_raise(number, unit, self.of_sheet())) {
-            let place = self.sheet.place_of(note.index(), note.cells[0].column);
+        let place = self.sheet.place_of(note.index(), note.cells[0].column);
+        let matters = |number| would_raise(number, unit, self.of_sheet());
+        if says_limit(text) && numbers_in(text).any(matters) && !self.is_told_of_limit(&place) {
             self.out.notices.push(not_used(place, &format!("the note \"{text}\"")));
         }
     }
@@ -83,8 +91,7 @@ impl Walk<'_> {
         let readings = &self.out.readings[first..];
         for found in self.context.unexplained.iter().filter(|found| found.is_among_limits) {
             let unit = found.stated.unit.map_or(unit, |own| own.factor);
-            let is_told = self.out.notices.iter().any(|old| old.code == "limit-not-used" && old.source == found.place);
-            if !is_told && would_raise(found.stated.measure, unit, readings) {
+            if !self.is_told_of_limit(&found.place) && would_raise(found.stated.measure, unit, readings) {
                 let subject = format!("{} in this row", found.stated.shown());
                 self.out.notices.push(not_used(found.place.clone(), &subject));
             }

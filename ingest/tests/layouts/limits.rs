@@ -1,6 +1,6 @@
 //! Limits that stand in titles, remarks and registers, and the parts that they are for.
 
-use crate::{listed, margins, one, refusal, sheets, warns};
+use crate::{listed, mapped, margins, one, refusal, sheets, warns};
 
 fn told(all: &remlife_ingest::Readings, code: &str) -> Vec<String> {
     all.notices.iter().filter(|notice| notice.code == code).map(|notice| notice.message.clone()).collect()
@@ -175,4 +175,27 @@ fn the_kinds_of_outage_name_no_places() {
     let all = one("Outage,Date,Bend (mm),Riser (mm)\nMinor,2014-04-15,3.0,6.7\nMajor,2017-10-17,2.6,6.4\n\
                    Minor,2021-04-20,2.3,6.1\nPlug / replace at,,1.7,4.3");
     assert_eq!(margins(&all), "Bend (mm) 2.3/1.7; Riser (mm) 6.1/4.3");
+}
+
+#[test]
+fn naming_one_column_of_readings_does_not_drop_the_thicker_plates_beside_it() {
+    let text =
+        "Date:,2024-05-14\n\nPile,Outpan (mm),Web (mm),Inpan (mm)\n1,14.3,8.4,14.6\n2,14.7,8.1,14.2\n3,14.1,7.9,14.5";
+    let all = mapped(&[("survey.csv", text)], &["thickness=+C"]).unwrap();
+    assert_eq!(all.readings.len(), 9);
+}
+
+#[test]
+fn a_length_in_a_title_does_not_hide_the_limits_in_a_note() {
+    let all = one("57 ft barge\n\nLocation,2017-04-25,2024-04-16\n1,9.4,9.0\n2,9.5,8.8\n\n\
+                   Insurers ask for work where the plate is under 7.0 mm.");
+    assert!(told(&all, "possible-minimum")[0].contains("minimum=7 mm"));
+}
+
+#[test]
+fn retests_under_a_later_date_are_of_that_date() {
+    let under =
+        |title: &str| one(&format!("CML,2021-06-15,2024-06-18\n1,6.1,5.6\n2,6.0,5.1\n{title} 2024-09-24\n2,,4.3"));
+    assert!(listed(&under("Follow-up of")).ends_with("/2 2024-06-18 5.1; /2 2024-09-24 4.3"));
+    assert!(told(&under("Scaffold"), "date-in-title")[0].contains("later date"));
 }

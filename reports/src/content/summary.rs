@@ -34,6 +34,7 @@ const GRAVE: &[&str] = &[
     "register-unused",
     "no-location",
     "names-come-again",
+    "date-in-title",
     "table-skipped",
     "pdf-cannot-draw",
     "depth-not-assessed",

@@ -122,11 +122,15 @@ impl<'l> Leftover<'l> {
         let excuse = |layout: &mut Layout, why| layout.excused.push((column.index, why));
         let is_read_elsewhere = self.table.given.hindsight.readings.contains(&column.text);
         let is_in_range = behaviour.in_range >= 0.5 || (column.label.speaks_of_wall && behaviour.ratio < 1.0);
-        let is_thicker_plate = behaviour.near < 0.8 && self.is_thicker_plate(layout, behaviour);
-        if (is_read_elsewhere || is_thicker_plate) && !self.is_settled_by_mapping() && !layout.is_register() {
+        let is_thicker_plate = self.is_like_thicker_plate(behaviour) && !behaviour.counts_up;
+        let is_open = !self.is_settled_by_mapping() && !layout.is_register();
+        if is_open && (is_read_elsewhere || (is_thicker_plate && self.stands_as_point(layout))) {
             lowest::add_reading(self.table, self.context, layout, column)?;
             self.tell_taken(layout, "readings");
             return Ok(());
+        }
+        if is_open && is_thicker_plate && column.label.speaks_of_wall {
+            self.tell_of_thicker_plate(layout);
         }
         if !is_in_range {
             excuse(layout, "not in the range of the walls");

@@ -3,6 +3,7 @@
 use super::{Leftover, or_minimum};
 use crate::Error;
 use crate::cells::{Value, column_letters};
+use crate::label::Label;
 use crate::layout::behaviour::{Behaviour, Course, thinner_cells};
 use crate::layout::table::Column;
 use crate::layout::{Layout, When, lowest, timing};
@@ -66,19 +67,35 @@ impl<'l> Leftover<'l> {
         layout.readings.iter().any(|reading| reading.column.abs_diff(self.column.index) == 1 && is_point(reading))
     }
 
-    /// It stands between two points and varies as they do, but is of a thicker plate.
-    pub(super) fn is_thicker_plate(&self, layout: &Layout, behaviour: &Behaviour) -> bool {
+    /// It varies as readings do, and is thicker than they are.
+    pub(super) fn is_like_thicker_plate(&self, behaviour: &Behaviour) -> bool {
         /// As multiples of the readings beside it.
         const THICKER: std::ops::Range<f64> = 1.0..4.0;
+        let profile = &self.column.profile;
+        let varies = profile.with_decimals > 0 && profile.distinct > 2 && behaviour.course != Course::Steady;
+        varies && self.column.role().is_none() && behaviour.near < 0.8 && THICKER.contains(&behaviour.ratio)
+    }
+
+    /// It stands between two points, or has a wall's unit and stands beside readings that no header has named.
+    pub(super) fn stands_as_point(&self, layout: &Layout) -> bool {
         let column = self.column;
-        let has_reading_at = |index: u32| layout.readings.iter().any(|reading| reading.column == index);
-        let is_between = has_reading_at(column.index + 1) && column.index.checked_sub(1).is_some_and(has_reading_at);
-        let varies = column.profile.with_decimals > 0 && behaviour.course != Course::Steady;
-        is_between
-            && varies
-            && column.role().is_none()
-            && THICKER.contains(&behaviour.ratio)
-            && self.is_among_points(layout)
+        let beside = || layout.readings.iter().filter(|reading| reading.column.abs_diff(column.index) == 1);
+        let is_unnamed = |reading: &crate::layout::ReadingColumn| {
+            let other = self.table.column(reading.column);
+            Label::of(&other.text).role().is_none() && !other.label.is_survey()
+        };
+        let is_between = beside().count() == 2 && self.is_among_points(layout);
+        is_between || (column.label.wall_unit().is_some() && beside().any(is_unnamed))
+    }
+
+    pub(super) fn tell_of_thicker_plate(&self, layout: &mut Layout) {
+        let message = format!(
+            "{} is not used. It is thicker than the readings, and may be of another plate. If it holds readings, add \
+             --map thickness=+{}",
+            self.column.title(),
+            column_letters(self.column.index)
+        );
+        layout.notices.push(self.table.notice("column-not-used", self.column, message));
     }
 
     pub(super) fn as_reading(&self, layout: &mut Layout, behaviour: &Behaviour) -> Result<(), Error> {

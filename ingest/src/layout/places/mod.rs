@@ -164,8 +164,8 @@ impl<'n> Naming<'n> {
             column.profile.is_mostly_numbers().then(|| Behaviour::of(self.table, column, &self.walls, &one_place));
         behaviour.flatten().is_some_and(|behaviour| {
             let is_named = column.role().is_some_and(Role::names_a_place) && column.label.is_whole();
-                        let is_named = is_named || holds_levels(column);
-let is_measured = column.profile.with_decimals > 0 && behaviour.in_range >= 0.5 && !is_first;
+            let is_named = is_named || holds_levels(column);
+            let is_measured = column.profile.with_decimals > 0 && behaviour.in_range >= 0.5 && !is_first;
             !is_named && (is_measured || (behaviour.near >= 0.9 && behaviour.ratio >= 0.8 && behaviour.rows > 1))
         })
     }
@@ -178,7 +178,9 @@ let is_measured = column.profile.with_decimals > 0 && behaviour.in_range >= 0.5 
                 // Decimals right of the readings are worked out from them.
                 None => !column.label.percent && (column.index < first_data || column.profile.with_decimals == 0),
                 Some(Role::Other) => {
-                    !column.profile.is_mostly_numbers() && !column.profile.holds_dates() && !column.profile.holds_sizes()
+                    !column.profile.is_mostly_numbers()
+                        && !column.profile.holds_dates()
+                        && !column.profile.holds_sizes()
                 }
                 Some(role) => role.names_a_place(),
             };
