@@ -198,7 +198,9 @@ pub fn parse(text: &str) -> Option<Written> {
     let (written, range) = find(text)?;
     let has_digit = |text: &str| text.bytes().any(|byte| byte.is_ascii_digit());
     let (before, after) = (&text[..range.start], &text[range.end..]);
-    let rest_is_time = !has_digit(after) || (after.contains(':') && !matches!(written, Written::Period(_)));
+    // Oracle writes a time as 10.15.00.
+    let has_time = after.contains(':') || (after.starts_with(' ') && after.matches('.').count() >= 2);
+    let rest_is_time = !has_digit(after) || (has_time && !matches!(written, Written::Period(_)));
     (!has_digit(before) && rest_is_time).then_some(written)
 }
 
@@ -255,6 +257,7 @@ mod tests {
             "17.03.2009",
             "03/17/09",
             "17-Mar-09",
+            "17-MAR-09 10.15.00",
             "March 17th, 2009",
             "Tue, 17 Mar 2009",
             "2009-03-17T07:00:00Z",

@@ -83,7 +83,8 @@ pub fn own_name(name: &str) -> (String, bool) {
     let said = words(&rest);
     let is_generic = VOCABULARY.generic.any_of(&said)
         && said.iter().all(|word| VOCABULARY.generic.has(word) || word.parse::<u32>().is_ok());
-    let rest = rest.trim_matches(|c: char| c.is_whitespace() || "-_,()".contains(c));
+    let rest = rest.replace("()", "");
+    let rest = rest.trim_matches(|c: char| c.is_whitespace() || "-_,".contains(c));
     (rest.into(), !is_generic && !rest.is_empty())
 }
 

@@ -40,12 +40,12 @@ pub fn says_replaced(header: &str, text: &str, is_event: bool) -> bool {
 pub fn says_limit(text: &str) -> bool {
     let said = header_words(text);
     let has = |classes: &[&str]| said.iter().any(|word| classes.iter().any(|class| VOCABULARY.fits(class, word)));
-    let is_minimum =
-        |words: &[String]| VOCABULARY.meaning(words).is_some_and(|own| own.role == Role::Minimum && own.rank > 0);
+    let is_limit =
+        |words: &[String]| VOCABULARY.meaning(words).is_some_and(|own| own.role == Role::Allowance || (own.role == Role::Minimum && own.rank > 0));
     has(&["@allowed", "@limit", "@required"])
         || (text.contains('%') && has(&["@most", "@least"]))
         || VOCABULARY.of_a_limit.any_of(&said)
-        || said.windows(2).any(is_minimum)
+        || said.windows(2).any(is_limit)
 }
 
 /// "Average" or "Minimum reading", where a location's name would stand.
@@ -60,6 +60,14 @@ pub fn is_summary(text: &str) -> bool {
     let ends_in_sum = said.len() <= 3
         && said.last().is_some_and(|last| ["avg", "average", "mean", "total", "subtotal"].contains(&&last[..]));
     ends_in_sum || (VOCABULARY.summary.any_of(&said) && said.iter().all(is_plain))
+}
+
+/// "CAL BLOCK" or "Step wedge", where a location's name would stand.
+pub fn is_calibration(text: &str) -> bool {
+    let said = words(text);
+    let is_piece = |word: &String| ["block", "blk", "wedge", "check"].contains(&&word[..]);
+    let is_of_gauge = |word: &String| ["cal", "calibration", "test", "step", "ref", "reference"].contains(&&word[..]);
+    matches!(&said[..], [first, second, ..] if is_of_gauge(first) && is_piece(second))
 }
 
 /// A caption over readings that are taken again, which names no place.

@@ -234,7 +234,7 @@ pub fn settle<T>(group: &mut Group, variances: &Variances, read: impl Fn(&Accoun
     const MOST_PASSES: usize = 5;
     /// Estimates are left alone up to the first distance from what a pass finds, and are replaced from the second.
     const AT_REST: f64 = 0.3;
-    const OUT_OF_PLACE: f64 = 0.5;
+    const OUT_OF_PLACE: f64 = 0.6;
     let selection = Component::plausible(group, variances);
     group.estimates = run_as_followers(group, variances, &selection).estimates(&group.estimates, variances);
     let mut found = run(group, variances, &selection, &read);

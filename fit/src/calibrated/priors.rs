@@ -196,14 +196,11 @@ pub struct FuturePriors {
     /// The count of changes in as many years again as the metal is old, as a multiple of the count by now.
     pub changes: f64,
     /// The expected count in that time of a still place beginning to wear as other components do, and of wear that
-    /// has stopped resuming. Wear that has only slowed has the cube of the share that it has lost of those.
+    /// has stopped resuming. Wear that is only slower has the sixth and the third power of that share of them.
     pub onsets: f64,
     pub resumptions: f64,
     /// The same, of a still place beginning to wear as its neighbours do, if they all wear.
     pub beginnings: f64,
-    /// A place that wears at this share of their rate has 1/e of those beginnings, by the cube of its rate in the exponent.
-    /// Near 0 that is flat, so that a little less wear does not shorten a life.
-    pub still_share: f64,
     /// The same, of slowdowns, whose count grows as the square of the time; and of sudden quickenings coming to an end.
     pub slowdowns: f64,
     pub fallbacks: f64,
@@ -336,11 +333,10 @@ pub const PRIORS: Priors = Priors {
         shape_doubt: 0.03,
         greatest_rate_doubt: 0.5,
         changes: 0.75,
-        onsets: 0.42,
+        onsets: 0.5,
         resumptions: 2.2,
         beginnings: 3.0,
-        still_share: 0.21,
-        slowdowns: 0.03,
+        slowdowns: 0.032,
         fallbacks: 0.5,
         most_slowdowns: 0.4,
         resumed_cov: 0.6,

@@ -112,7 +112,7 @@ pub const SLOWED_ONCE: usize = 13;
 
 /// The prior of the shapes. The last number of each is its weight in percent. The irregular ones fill a block.
 pub const CURVES: [Curve; SHAPES] = [
-    power(Shape::Steady, 1.0, 26.0),
+    power(Shape::Steady, 1.0, 27.0),
     power(Shape::Steady, 0.88, 8.0),
     power(Shape::Steady, 1.12, 7.0),
     power(Shape::Slowing, 0.76, 7.0),
@@ -125,7 +125,7 @@ pub const CURVES: [Curve; SHAPES] = [
     running_away(1.4, 0.15),
     running_away(2.4, 0.11),
     running_away(3.8, 0.04),
-    Curve { family: Shape::Saturating, prior: of_percent(0.5), ..STRAIGHT },
+    Curve { family: Shape::Saturating, prior: of_percent(0.2), ..STRAIGHT },
     saturating(0.8, 4.0),
     saturating(1.8, 2.0),
     saturating(4.0, 1.0),
@@ -133,7 +133,7 @@ pub const CURVES: [Curve; SHAPES] = [
     late(0.32, 2.0),
     late(0.5, 2.0),
     late(0.7, 1.5),
-    Curve { family: Shape::NotStarted, prior: of_percent(3.0), ..STRAIGHT },
+    Curve { family: Shape::NotStarted, prior: of_percent(2.3), ..STRAIGHT },
     heavy(0),
     heavy(1),
     irregular(power(Shape::Steady, 1.0, 3.0)),

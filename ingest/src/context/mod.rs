@@ -1,6 +1,7 @@
 //! What the cells around a table, and the names of its sheet and file, say about it.
 
 mod found_date;
+mod keys;
 mod stated;
 mod titles;
 

@@ -1,5 +1,6 @@
 //! The nominals, minimums and allowances that titles and notes state.
 
+use super::keys::{Key, SEPARATORS, before_part, design_key, key_before};
 use crate::design::Design;
 use crate::label::Label;
 use crate::numbers::Measure;
@@ -7,11 +8,6 @@ use crate::scale::{Amount, Scale};
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::header_words;
 use remlife_units::Unit;
-
-/// What may stand between a key and its value, or between one such pair and the next. A bar parts two cells.
-const SEPARATORS: [char; 6] = ['|', ':', '=', ';', ',', '\n'];
-/// A key has at most this many words.
-const LONGEST_KEY: usize = 7;
 
 /// A length or a share, with the unit of its key.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -71,82 +67,109 @@ pub fn in_line(line: &str) -> Vec<Statement> {
     let mut open_key: Option<Label> = None;
     let mut is_explained = false;
     let mut from = 0;
-    for (range, Stated { measure, unit }) in quantities(line) {
-        let has_unit = measure.unitless().is_none();
-        let is_bare_whole = !has_unit && !line[range.clone()].contains(['.', ',']);
-        // The 1 of "Div 1:" ends a key.
-        if is_bare_whole && line[range.end..].starts_with(':') {
-            continue;
-        }
-        // The 0.875 of "0.875 Tnom" is part of a key, and makes it another.
-        let rest_of_cell = line[range.end..].split('|').next().unwrap_or_default();
-        let opens_cell = line[..range.start].trim_end().ends_with('|') || range.start == 0;
-        if (!has_unit || measure.percent().is_some())
-            && opens_cell
-            && design_key(rest_of_cell).is_some()
-            && line[range.end..].contains('|')
-        {
-            from = range.end + rest_of_cell.len();
+    for (range, stated) in quantities(line) {
+        let Some(before) = line.get(from..range.start) else { continue };
+        let number = Number { stated, before, digits: &line[range.clone()], after: &line[range.end..] };
+        if number.is_factor_of_key() {
+            from = range.end + number.rest_of_cell().len();
             open_key = None;
             is_explained = true;
             continue;
         }
-        let Some(before) = line.get(from..range.start) else { continue };
-        let found_key = key_before(before);
-        let attached = before_part(before).unwrap_or(before).rsplit(SEPARATORS).next().unwrap_or_default().trim();
-        let part = matches!(found_key, Key::Qualifier | Key::Design { is_direct: false, .. }).then(|| attached.into());
-        let part = part.or_else(|| part_after(&line[range.end..]));
-        let goes_on = open_key.is_some() && is_next_in_list(before);
-        let found_key = if is_allowed_loss(before, measure) {
-            Key::Design { label: Label::of("allowance"), is_direct: true }
-        } else {
-            found_key
-        };
-        let cell = line[..range.start].matches('|').count();
-        let is_next_cell = open_key.is_some() && before.trim() == "|";
-        let key = match found_key {
-            _ if is_next_cell => open_key,
-            _ if goes_on && measure.percent().is_some() => open_key,
-            Key::Design { label, is_direct } if is_direct || !is_bare_whole => Some(label),
-            // "Sch 40" may stand between a key and its value.
-            Key::Design { .. } => continue,
-            Key::Qualifier if has_unit || before_part(before).is_some() => open_key,
-            Key::Qualifier if is_bare_whole && open_key.is_some() => continue,
-            Key::Other if has_unit && goes_on => open_key,
-            Key::Qualifier | Key::Other => None,
-        };
+        let Some((key, part)) = number.key_and_part(&open_key) else { continue };
         from = range.end;
-        let is_minimum = |key: &Label| key.role() == Some(Role::Minimum);
-        let of_loss = |key: Label| Label { meaning: Label::of("allowance").meaning, ..key };
-        let key = key.map(|key| if is_minimum(&key) && names_a_loss(&line[from..]) { of_loss(key) } else { key });
-        let stated =
-            key.as_ref().map(|key| Stated { measure: as_percent(key, measure), unit: unit.or(key.length_unit()) });
         // With no words before it, a number goes with the last, as in "Cal block: 2.5 / 12.5 mm".
         if before.contains(char::is_alphabetic) {
-            // A schedule is followed by its wall.
-            is_explained = !before.to_lowercase().contains("sch ")
-                && Label::of(before)
-                    .role()
-                    .is_some_and(|role| matches!(role, Role::Other | Role::Record | Role::Lowest));
+            is_explained = announces_other_quantity(before);
         }
-        // A key may give the unit, and decimals right after a key may well be a length.
-        let own_key = Label::of(before.trim_end_matches([' ', '|', ':', '=']).rsplit(SEPARATORS).next().unwrap_or(""));
-        let follows_key = before.trim_end().ends_with(['|', ':', '=']) && own_key.has_words;
-        let could_be_length = own_key.wall_unit().is_some() || (!is_bare_whole && own_key.unit.is_none());
-        let unit = unit.or(own_key.wall_unit().filter(|_| follows_key));
-        let is_in_brackets = before.ends_with('(') && line[range.end..].starts_with(')');
-        let is_length = has_unit || ((follows_key || is_in_brackets) && could_be_length);
-        let is_wall = has_unit && header_words(rest_of_cell).first().is_some_and(|word| VOCABULARY.fits("@wall", word));
-        let stated = stated.or((is_wall || (is_length && !is_explained)).then_some(Stated { measure, unit }));
-        found.extend(stated.filter(|stated| stated.size() > 0.0).map(|stated| Statement {
-            key: key.clone(),
-            part,
-            stated,
-            cell,
-        }));
+        let stated = match &key {
+            Some(key) => Some(Stated { measure: as_percent(key, stated.measure), unit: stated.unit.or(key.length_unit()) }),
+            None => number.as_unexplained(is_explained),
+        };
+        if let Some(stated) = stated.filter(|stated| stated.size() > 0.0) {
+            let cell = line[..range.start].matches('|').count();
+            found.push(Statement { key: key.clone(), part, stated, cell });
+        }
         open_key = key;
     }
     found
+}
+
+/// One number of a line, with the text back to the last number and that to the line's end.
+struct Number<'l> {
+    stated: Stated,
+    before: &'l str,
+    digits: &'l str,
+    after: &'l str,
+}
+
+impl Number<'_> {
+    fn has_unit(&self) -> bool {
+        self.stated.measure.unitless().is_none()
+    }
+
+    fn is_bare_whole(&self) -> bool {
+        !self.has_unit() && !self.digits.contains(['.', ','])
+    }
+
+    fn rest_of_cell(&self) -> &str {
+        self.after.split('|').next().unwrap_or_default()
+    }
+
+    /// The 0.875 of "0.875 Tnom" is part of a key, and makes it another.
+    fn is_factor_of_key(&self) -> bool {
+        let opens_cell = self.before.is_empty() || self.before.trim_end().ends_with('|');
+        let is_factor = !self.has_unit() || self.stated.is_share();
+        is_factor && opens_cell && self.after.contains('|') && design_key(self.rest_of_cell()).is_some()
+    }
+
+    /// The key that announces it, if any does, and the part that it is for. `None` if it is itself among a key's words.
+    fn key_and_part(&self, open_key: &Option<Label>) -> Option<(Option<Label>, Option<String>)> {
+        let before = self.before;
+        // The 1 of "Div 1:" ends a key.
+        if self.is_bare_whole() && self.after.starts_with(':') {
+            return None;
+        }
+        let found = key_before(before);
+        let attached = before_part(before).unwrap_or(before).rsplit(SEPARATORS).next().unwrap_or_default().trim();
+        let names_part = matches!(found, Key::Qualifier | Key::Design { is_direct: false, .. });
+        let part = names_part.then(|| attached.into()).or_else(|| part_after(self.after));
+
+        let goes_on = open_key.is_some() && is_next_in_list(before);
+        let is_next_cell = open_key.is_some() && before.trim() == "|";
+        let key = match found {
+            _ if is_next_cell || (goes_on && self.stated.is_share()) => open_key.clone(),
+            _ if is_allowed_loss(before, self.stated.measure) => Some(Label::of("allowance")),
+            Key::Design { label, is_direct } if is_direct || !self.is_bare_whole() => Some(label),
+            // "Sch 40" may stand between a key and its value.
+            Key::Design { .. } => return None,
+            Key::Qualifier if self.has_unit() || before_part(before).is_some() => open_key.clone(),
+            Key::Qualifier if self.is_bare_whole() && open_key.is_some() => return None,
+            Key::Other if self.has_unit() && goes_on => open_key.clone(),
+            Key::Qualifier | Key::Other => None,
+        };
+        let limits_a_loss = |key: &Label| key.role() == Some(Role::Minimum) && names_a_loss(self.after);
+        let of_loss = |key: Label| Label { meaning: Label::of("allowance").meaning, ..key };
+        Some((key.map(|key| if limits_a_loss(&key) { of_loss(key) } else { key }), part))
+    }
+
+    /// If it may be a length or a share of a wall. An unknown key may give its unit.
+    fn as_unexplained(&self, is_explained: bool) -> Option<Stated> {
+        let key = Label::of(self.before.trim_end_matches([' ', '|', ':', '=']).rsplit(SEPARATORS).next()?);
+        let follows_key = self.before.trim_end().ends_with(['|', ':', '=']) && key.has_words;
+        let is_in_brackets = self.before.ends_with('(') && self.after.starts_with(')');
+        let could_be_length = key.wall_unit().is_some() || (!self.is_bare_whole() && key.unit.is_none());
+        let is_length = self.has_unit() || ((follows_key || is_in_brackets) && could_be_length);
+        let precedes_wall = header_words(self.rest_of_cell()).first().is_some_and(|word| VOCABULARY.fits("@wall", word));
+        let unit = self.stated.unit.or(key.wall_unit().filter(|_| follows_key));
+        ((self.has_unit() && precedes_wall) || (is_length && !is_explained)).then_some(Stated { unit, ..self.stated })
+    }
+}
+
+/// A diameter, a calibration block or the lowest reading. A schedule is followed by its wall.
+fn announces_other_quantity(before: &str) -> bool {
+    let is_other = matches!(Label::of(before).role(), Some(Role::Other | Role::Record | Role::Lowest));
+    is_other && !before.to_lowercase().contains("sch ")
 }
 
 /// Whether a number goes on from the last, as the second does in `10 % for primary members, 20 % for others`.
@@ -192,89 +215,6 @@ fn as_percent(key: &Label, measure: Measure) -> Measure {
         Measure::Number(percent) if key.percent => Measure::Percent(percent),
         other => other,
     }
-}
-
-/// What the words before a number make of it.
-enum Key {
-    /// `is_direct` says that no other word stands between the key and the number.
-    Design {
-        label: Label,
-        is_direct: bool,
-    },
-    /// A word or two that say nothing known, such as the name of a part.
-    Qualifier,
-    Other,
-}
-
-/// A text that ends in `Course 2 =`, without that sign. The words before it name a part, and are no key.
-fn before_part(text: &str) -> Option<&str> {
-    let rest = text.trim_end().strip_suffix(['=', ':'])?;
-    let last = rest.rsplit(SEPARATORS).next()?;
-    let names_part = match Label::of(last).role() {
-        Some(role) => role.names_a_place(),
-        None => text.trim_end().ends_with('='),
-    };
-    (names_part && last.contains(char::is_alphabetic)).then_some(rest)
-}
-
-fn key_before(text: &str) -> Key {
-    let has_words = |part: &&str| part.contains(char::is_alphabetic);
-    // A unit may follow its key after a comma.
-    let text = text.replace(", mm", " mm").replace(", мм", " мм").replace(", in", " in");
-    let (earlier, attached) = text.rsplit_once(SEPARATORS).unwrap_or(("", &text));
-    if let Some(with_part) = before_part(&text) {
-        return key_before(with_part);
-    }
-    if let Some(label) = design_key(attached) {
-        return Key::Design { label, is_direct: true };
-    }
-    let is_other_key =
-        Label::of(attached).meaning.is_some_and(|meaning| meaning.whole && !meaning.role.names_a_place());
-    if is_other_key && !attached.trim_start().to_lowercase().starts_with("sch") {
-        return Key::Other;
-    }
-    match earlier.rsplit(SEPARATORS).find(has_words).map(design_key) {
-        Some(Some(label)) => Key::Design { label, is_direct: !has_words(&attached) },
-        None if has_words(&attached) && attached.split_whitespace().count() <= 2 => Key::Qualifier,
-        _ => Key::Other,
-    }
-}
-
-/// The label of a text that is, or ends in, a key of design data.
-fn design_key(text: &str) -> Option<Label> {
-    let is_design = |label: &Label| label.role().is_some_and(Role::is_design_data);
-    let pieces: Vec<&str> = text.split_whitespace().collect();
-    let all = Label::of(&pieces[pieces.len().saturating_sub(LONGEST_KEY)..].join(" "));
-    let is_measured = header_words(text).iter().any(|word| VOCABULARY.fits("@measured", word));
-    // Words that are not understood do no harm beside "minimum required", "t-min" or "nominal wall".
-    let is_explicit = all.rank() == 3
-        || all.role() == Some(Role::Allowance)
-        || (all.role() == Some(Role::Minimum) && all.rank() == 1 && !is_measured)
-        || (all.speaks_of_wall && all.role() == Some(Role::Nominal));
-    if all.role().is_some_and(|role| role == Role::Derived || role == Role::Lowest) {
-        return None;
-    }
-    if is_design(&all) && (all.is_whole() || is_explicit) {
-        return Some(all);
-    }
-    if names_the_wall(&pieces) {
-        return Some(Label::of(&format!("nominal {text}")));
-    }
-    let endings =
-        (pieces.len().saturating_sub(LONGEST_KEY)..pieces.len()).map(|from| Label::of(&pieces[from..].join(" ")));
-    let is_plain = |label: &Label| {
-        label.is_whole() && (label.role() != Some(Role::Minimum) || label.rank() % 2 == 1 || label.speaks_of_wall)
-    };
-    endings.into_iter().find(|label| is_design(label) && is_plain(label))
-}
-
-/// Above a table, "Tube wall" and "Wall thickness" with nothing more are the wall as it was made.
-fn names_the_wall(pieces: &[&str]) -> bool {
-    let mut said = header_words(&pieces.join(" "));
-    said.retain(|word| word != "mm" && word != "in");
-    let is_of_wall = |word: &String| VOCABULARY.fits("@wall", word);
-    let is_of_product = |word: &String| ["pipe", "tube", "plate"].contains(&word.as_str());
-    said.len() >= 2 && said.iter().any(is_of_wall) && said.iter().all(|word| is_of_wall(word) || is_of_product(word))
 }
 
 /// The numbers of a line with their units, but for those in tags such as `P-101`, years, and clauses of codes.

@@ -3,6 +3,7 @@
 use super::readings::is_own_place;
 use super::table::{Column, Table};
 use super::{Layout, ReadingColumn, Taken, When};
+use crate::cells::Value;
 use crate::context::Context;
 use crate::label::{Label, Position};
 use crate::vocabulary::{Role, VOCABULARY};
@@ -28,8 +29,7 @@ pub fn name(table: &Table, context: &Context, layout: &mut Layout) {
         let design = |column: &Column| (column.note.clone(), context.design_of_header(&column.text, table.unit));
         let walls_differ = !layout.own_walls.is_empty() || columns.iter().any(|own| design(own) != design(columns[0]));
         let are_sensors = layout.location.is_empty() && columns.iter().all(|column| holds_tag(column));
-        let are_locations =
-            layout.has_locations_across || walls_differ || plates_differ(table, &columns) || are_sensors;
+                let are_locations = layout.has_locations_across || has_numbers_beside_word(table, &columns) || walls_differ || plates_differ(table, &columns) || are_sensors;
         for ((&at, column), name) in survey.iter().zip(&columns).zip(names(&columns)) {
             place(&mut layout.readings[at], column, name, are_locations);
         }
@@ -40,6 +40,15 @@ pub fn name(table: &Table, context: &Context, layout: &mut Layout) {
         let better = named.iter().find(|other| other.column == better);
         reading.point = better.and_then(|better| better.point.clone());
     }
+}
+
+/// "Tube No." before the headers 5, 10 and 15 says what those are, where its own cells say left, centre and right.
+fn has_numbers_beside_word(table: &Table, columns: &[&Column]) -> bool {
+    let Some(before) = table.columns.iter().find(|own| own.index + 1 == columns[0].index) else { return false };
+    let is_position = |value: &Value| value.label().position == Some(Position::Certain);
+    columns.iter().all(|column| column.own_text().parse::<u32>().is_ok())
+        && VOCABULARY.own_places.any_of(&header_words(before.own_text()))
+        && table.cells(before.index).all(is_position)
 }
 
 /// One of them has a name of its own, such as "Baseplate", and is far thicker than another.

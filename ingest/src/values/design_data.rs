@@ -147,6 +147,21 @@ impl<'a> Walk<'a> {
         designs
     }
 
+    /// Points of one survey that have different design data are different walls, and so locations of their own.
+    pub(super) fn part_unlike_walls(&self, above: &mut Above) {
+        let readings = &self.layout.readings;
+        let is_point = |at: &usize| above.locations[*at].is_none() && above.designs[*at] != Design::default();
+        let points: Vec<usize> = (0..readings.len()).filter(is_point).collect();
+        let differ = |pair: &[usize]| {
+            readings[pair[0]].when == readings[pair[1]].when && above.designs[pair[0]] != above.designs[pair[1]]
+        };
+        if points.windows(2).any(differ) {
+            for (location, point) in above.locations.iter_mut().zip(&mut above.points) {
+                *location = location.or_else(|| Some(std::mem::take(point)));
+            }
+        }
+    }
+
     /// Takes in a row that gives design data for each column of readings, and says whether it was one.
     pub(super) fn as_design_row(&self, row: Row, designs: &mut [Design]) -> bool {
         let readings = &self.layout.readings;

@@ -4,7 +4,7 @@ use super::{Above, Walk};
 use crate::cells::{Content, Row, Value};
 use crate::layout::{kinds, sections};
 use crate::numbers::Measure;
-use crate::phrases::{is_summary, names_a_section, says_foretold};
+use crate::phrases::{is_calibration, is_summary, names_a_section, says_foretold};
 use crate::readings::NameId;
 use crate::vocabulary::Role;
 use crate::vocabulary::VOCABULARY;
@@ -12,6 +12,15 @@ use crate::words::words;
 
 /// A title of more characters than this is a sentence, and no name.
 const LONGEST_NAME: usize = 40;
+
+/// A text in a column of names.
+#[derive(Clone, Copy)]
+pub struct Name {
+    id: NameId,
+    /// Such as "Average".
+    is_summary: bool,
+    is_test_block: bool,
+}
 
 impl<'a> Walk<'a> {
     /// The component and location of a row. A blank name repeats the one above it.
@@ -104,7 +113,7 @@ impl<'a> Walk<'a> {
     pub(super) fn point(&mut self, row: Row, above: &mut Above) -> NameId {
         let mut point = NameId::default();
         for id in self.layout.point.iter().filter_map(|&column| self.sheet.shown_id(row, column)) {
-            let name = self.name(id, above).0;
+            let name = self.name(id, above).id;
             point = self.join(point, name, above);
         }
         point
@@ -132,7 +141,7 @@ impl<'a> Walk<'a> {
             let tag = self.sheet.value(id).text();
             return Some(self.out.names.id(kinds::place_in_tag(&tag).unwrap_or(&tag)));
         }
-        Some(self.name(id, above).0)
+        Some(self.name(id, above).id)
     }
 
     /// Two parts of a name as one. Either may be none.
@@ -143,11 +152,12 @@ impl<'a> Walk<'a> {
         *above.joined_names.entry((first, second)).or_insert_with(|| self.out.names.joined(first, second))
     }
 
-    fn name(&mut self, id: u32, above: &mut Above) -> (NameId, bool) {
+    fn name(&mut self, id: u32, above: &mut Above) -> Name {
         above.names.resize(above.names.len().max(id as usize + 1), None);
         *above.names[id as usize].get_or_insert_with(|| {
             let text = self.sheet.value(id).text();
-            (self.out.names.id(&text.split_whitespace().collect::<Vec<_>>().join(" ")), is_summary(&text))
+            let id = self.out.names.id(&text.split_whitespace().collect::<Vec<_>>().join(" "));
+            Name { id, is_summary: is_summary(&text), is_test_block: is_calibration(&text) }
         })
     }
 
@@ -165,7 +175,7 @@ impl<'a> Walk<'a> {
         }
         let announced = self.context.component.as_ref().filter(|_| self.context.component != before.component);
         let announced = announced.map(|found| self.out.names.id(&found.0));
-        let title = announced.unwrap_or_else(|| self.name(cell.value, above).0);
+        let title = announced.unwrap_or_else(|| self.name(cell.value, above).id);
         above.sections.pass_title(title);
         if self.layout.component.contains(&cell.column) {
             above.ids[cell.column as usize] = Some(cell.value);
@@ -180,6 +190,12 @@ impl<'a> Walk<'a> {
                 self.context.component = Some((text.into(), 0));
             }
         }
+    }
+
+    /// A gauge's log has the readings of its test block among the others.
+    pub(super) fn is_of_test_block(&mut self, row: Row, above: &mut Above) -> bool {
+        let mut ids = self.layout.location.iter().filter_map(|&column| row.id(column));
+        ids.any(|id| self.name(id, above).is_test_block)
     }
 
     pub(super) fn sums_up(&mut self, row: Row, above: &mut Above) -> bool {
@@ -207,6 +223,6 @@ impl<'a> Walk<'a> {
         let leads = above.data_columns.iter().all(|&column| first.column < column)
             && self.sheet.value(first.value).measure == Measure::Nothing;
         let mut ids = layout.location.iter().filter_map(|&column| row.id(column)).chain(leads.then_some(first.value));
-        ids.any(|id| self.name(id, above).1)
+        ids.any(|id| self.name(id, above).is_summary)
     }
 }

@@ -78,8 +78,8 @@ struct Above<'a> {
     /// The last row whose design data were read without fault, with its unit.
     design: Option<(Row<'a>, f64, Design)>,
     row: Option<Row<'a>>,
-    /// By value id: its name, and whether it is a word such as "Average".
-    names: Vec<Option<(NameId, bool)>>,
+    /// By value id.
+    names: Vec<Option<identity::Name>>,
     joined_names: HashMap<(NameId, NameId), NameId>,
     /// The present row has nothing before its readings, and so goes on with the row above.
     continues: bool,
@@ -132,11 +132,15 @@ impl<'a> Walk<'a> {
         above.by_block = self.given_by_block(&above.data_columns);
         above.locations_come_in_blocks = self.locations_come_in_blocks();
         above.designs = self.designs_of_columns();
+        self.part_unlike_walls(&mut above);
         self.warn_of_swapped_dates();
         let rows = self.sheet.rows(self.block.rows.clone());
         let first = self.out.readings.len();
         let outcomes: Vec<Outcome> = rows.clone().map(|row| self.row(row, &mut above)).collect::<Result<_, _>>()?;
-        let is_note = |(_, outcome): &(Row, &Outcome)| matches!(outcome, Err(Skip::Title | Skip::NoLocation));
+        let is_note = |(row, outcome): &(Row, &Outcome)| match outcome {
+            Err(Skip::NotMeasured) => row.cells.len() == 2,
+            _ => matches!(outcome, Err(Skip::Title | Skip::NoLocation)),
+        };
         let notes: Vec<Row> = rows.zip(&outcomes).filter(is_note).map(|found| found.0).collect();
         self.audit_notes(&notes, first);
         self.tell_of_hidden(&above.hidden_rows);
@@ -207,6 +211,8 @@ impl<'a> Walk<'a> {
         {
             self.heading(row, above);
             Some(Skip::Title)
+        } else if self.is_of_test_block(row, above) {
+            Some(Skip::OtherQuantity)
         } else {
             self.sums_up(row, above).then_some(Skip::Summary)
         }

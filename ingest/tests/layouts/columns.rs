@@ -440,3 +440,27 @@ fn a_mapped_minimum_does_not_silence_a_greater_one_in_a_title() {
     let warned = |minimum: &str| warns(&mapped(&[("survey.csv", text)], &[minimum]).unwrap(), "limit-not-used");
     assert!(warned("minimum=4.8 mm") && !warned("minimum=6.5 mm"));
 }
+
+#[test]
+fn a_depth_of_water_names_a_place() {
+    let all = one("Bohle;Tiefe [m NHN];2012-05-15;2022-06-21\n96;1,50;11,9;11,1\n96;-1,50;11,8;10,9\n\
+                   131;1,50;11,9;11,2\n131;-1,50;11,7;11,0");
+    assert_eq!(all.locations().count(), 4);
+}
+
+#[test]
+fn points_with_different_minimums_are_different_walls() {
+    let all = one("Date:,2024-05-20\n\nFrame,Port (mm),Bottom (mm)\nMinimum allowed,7.5,6.0\n1,8.4,6.6\n2,8.3,6.7");
+    assert!(margins(&all).starts_with("1 / Bottom (mm) 6.6/6; 1 / Port (mm) 8.4/7.5"), "{}", margins(&all));
+}
+
+#[test]
+fn a_test_block_is_no_place() {
+    assert_eq!(margins(&one("Location,Date,Thickness (mm)\nCAL BLOCK,2024-05-20,15.0\nP1,2024-05-20,12.1")), "P1 12.1/-");
+}
+
+#[test]
+fn tubes_across_the_top_are_places_where_the_rows_are_their_sides() {
+    let all = one("Date:,2024-05-20\nReadings in mm\n\nElevation,Tube No.,5,10,15\n6 m,Left,5.4,5.5,5.1\n,Right,5.3,5.5,5.2");
+    assert!(margins(&all).contains("15 5.1/-"), "{}", margins(&all));
+}

@@ -199,3 +199,9 @@ fn retests_under_a_later_date_are_of_that_date() {
     assert!(listed(&under("Follow-up of")).ends_with("/2 2024-06-18 5.1; /2 2024-09-24 4.3"));
     assert!(told(&under("Scaffold"), "date-in-title")[0].contains("later date"));
 }
+
+#[test]
+fn an_allowance_under_the_table_is_pointed_at() {
+    let all = one("No,TML,Nominal (mm),2019-05-20,2024-05-20\n1,T1,12,11.5,11.0\n2,T2,14,13.6,13.1\n\nC.A. (shell side),3.0 mm");
+    assert!(all.notices.iter().any(|notice| notice.message.contains("C.A. (shell side)")), "{:?}", all.notices);
+}

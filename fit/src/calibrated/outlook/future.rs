@@ -157,10 +157,8 @@ impl Strand {
         // A place that has not begun may yet wear as its neighbours do, or as other components do.
         for Example { rate: usual, count } in future.examples {
             let behind = (-present + usual).at_least(0.0);
-            let pace_share = present.at_least(0.0) / (PRIORS.future.still_share * usual).max(LEAST_LOSS);
-            let is_still = (-pace_share.cubed()).exp();
-            let beginnings = is_still * (count / future.age);
-            hazard += beginnings;
+                        let beginnings = (behind / usual.max(LEAST_LOSS)).cubed().squared() * (count / future.age);
+hazard += beginnings;
             added += beginnings * behind;
             added_square += beginnings * behind.squared();
         }

@@ -85,7 +85,8 @@ fn put_in_order(layout: &mut Layout) {
 
 /// Such as "Level (mCD)", over a few values that come again.
 fn holds_levels(column: &Column) -> bool {
-    let names_level = column.label.number.is_none() && VOCABULARY.own_places.any_of(&header_words(&column.text));
+    let names_level = column.role() == Some(Role::Depth)
+        || (column.label.number.is_none() && VOCABULARY.own_places.any_of(&header_words(&column.text)));
     names_level && !column.label.speaks_of_wall && 2 * column.profile.distinct <= column.profile.filled
 }
 
@@ -173,10 +174,18 @@ impl<'n> Naming<'n> {
     /// The free columns whose headers do not rule out a name.
     fn candidates(&self, layout: &Layout) -> Vec<&'n Column> {
         let first_data = layout.data_columns().into_iter().min().unwrap_or(u32::MAX);
+        let stands_among_names = |column: &Column| {
+            let is_distance = column.label.length_unit().is_some() && column.label.wall_unit().is_none();
+            let comes_again = 2 * column.profile.distinct <= column.profile.filled;
+            let is_depth_of_water = column.role() == Some(Role::Depth) && column.label.wall_unit().is_none();
+            column.index < first_data && comes_again && (is_distance || is_depth_of_water)
+        };
         let could_be = |column: &&Column| {
             let by_header = match column.role() {
                 // Decimals right of the readings are worked out from them.
                 None => !column.label.percent && (column.index < first_data || column.profile.with_decimals == 0),
+                // A depth of water or a length may tell places apart, where it stands among their names.
+                Some(Role::Other | Role::Depth) if stands_among_names(column) => true,
                 Some(Role::Other) => {
                     !column.profile.is_mostly_numbers()
                         && !column.profile.holds_dates()
