@@ -40,8 +40,11 @@ pub fn says_replaced(header: &str, text: &str, is_event: bool) -> bool {
 pub fn says_limit(text: &str) -> bool {
     let said = header_words(text);
     let has = |classes: &[&str]| said.iter().any(|word| classes.iter().any(|class| VOCABULARY.fits(class, word)));
-    let is_limit =
-        |words: &[String]| VOCABULARY.meaning(words).is_some_and(|own| own.role == Role::Allowance || (own.role == Role::Minimum && own.rank > 0));
+    let is_limit = |words: &[String]| {
+        VOCABULARY
+            .meaning(words)
+            .is_some_and(|own| own.role == Role::Allowance || (own.role == Role::Minimum && own.rank > 0))
+    };
     has(&["@allowed", "@limit", "@required"])
         || (text.contains('%') && has(&["@most", "@least"]))
         || VOCABULARY.of_a_limit.any_of(&said)

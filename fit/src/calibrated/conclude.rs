@@ -23,9 +23,9 @@ const MARKED_CHANGE: f64 = 1.5;
 /// After a pause, it must also be back to this share of its mean so far.
 const MARKED_RESUMPTION: f64 = 0.5;
 /// Variances that are estimated from ν degrees of freedom are widened by 1 + 2.5/(5 + ν), about as Student's law would.
-/// The fleet's freedom counts for no more than 300, since a component may differ from it.
+/// The fleet's freedom counts for no more than 1,000, since a component may differ from it.
 const STUDENT: [f64; 2] = [2.5, 5.0];
-const MOST_FLEET_FREEDOM: f64 = 300.0;
+const MOST_FLEET_FREEDOM: f64 = 1000.0;
 
 pub struct Conclusion {
     pub hypotheses: Vec<Hypothesis>,
@@ -90,7 +90,11 @@ fn future(account: &Account, variances: &Variances, reading_variance: f64, share
         wander: scatter.wander,
         examples: [
             Example::default(),
-            Example { rate: variances.rate_for(group.layout.wall).median, count: PRIORS.future.onsets },
+            Example {
+                rate: variances.rate_for(group.layout.wall).median,
+                count: PRIORS.future.onsets,
+                power: PRIORS.future.onsets_power,
+            },
         ],
         reading_variance,
         roughness: scatter.roughness * group.estimates.standings[setting.index].pace,

@@ -196,12 +196,16 @@ pub struct FuturePriors {
     /// The count of changes in as many years again as the metal is old, as a multiple of the count by now.
     pub changes: f64,
     /// The expected count in that time of a still place beginning to wear as other components do, and of wear that
-    /// has stopped resuming. Wear that is only slower has the sixth and the third power of that share of them.
+    /// has stopped resuming. Wear that has only slowed has the cube of the share that it has lost of those.
     pub onsets: f64,
     pub resumptions: f64,
     /// The same, of a still place beginning to wear as its neighbours do, if they all wear.
     pub beginnings: f64,
-    /// The same, of slowdowns, whose count grows as the square of the time; and of sudden quickenings coming to an end.
+    /// A place that is only slower has the share of the rate that it lacks, to these powers, of the onsets and the
+    /// beginnings. The greater they are, the more a little less wear shortens a bound.
+    pub onsets_power: f64,
+    pub beginnings_power: f64,
+    /// The expected count of slowdowns, which grows as the square of the time; and of sudden quickenings coming to an end.
     pub slowdowns: f64,
     pub fallbacks: f64,
     /// Together they never pass this count, so that a life is not made long by waiting for one.
@@ -330,12 +334,14 @@ pub const PRIORS: Priors = Priors {
         rate_cov: 0.25,
     },
     future: FuturePriors {
-        shape_doubt: 0.03,
+        shape_doubt: 0.025,
         greatest_rate_doubt: 0.5,
         changes: 0.75,
-        onsets: 0.5,
+        onsets: 0.42,
         resumptions: 2.2,
         beginnings: 3.0,
+        onsets_power: 4.5,
+        beginnings_power: 6.0,
         slowdowns: 0.032,
         fallbacks: 0.5,
         most_slowdowns: 0.4,

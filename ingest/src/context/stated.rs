@@ -83,7 +83,9 @@ pub fn in_line(line: &str) -> Vec<Statement> {
             is_explained = announces_other_quantity(before);
         }
         let stated = match &key {
-            Some(key) => Some(Stated { measure: as_percent(key, stated.measure), unit: stated.unit.or(key.length_unit()) }),
+            Some(key) => {
+                Some(Stated { measure: as_percent(key, stated.measure), unit: stated.unit.or(key.length_unit()) })
+            }
             None => number.as_unexplained(is_explained),
         };
         if let Some(stated) = stated.filter(|stated| stated.size() > 0.0) {
@@ -160,7 +162,8 @@ impl Number<'_> {
         let is_in_brackets = self.before.ends_with('(') && self.after.starts_with(')');
         let could_be_length = key.wall_unit().is_some() || (!self.is_bare_whole() && key.unit.is_none());
         let is_length = self.has_unit() || ((follows_key || is_in_brackets) && could_be_length);
-        let precedes_wall = header_words(self.rest_of_cell()).first().is_some_and(|word| VOCABULARY.fits("@wall", word));
+        let precedes_wall =
+            header_words(self.rest_of_cell()).first().is_some_and(|word| VOCABULARY.fits("@wall", word));
         let unit = self.stated.unit.or(key.wall_unit().filter(|_| follows_key));
         ((self.has_unit() && precedes_wall) || (is_length && !is_explained)).then_some(Stated { unit, ..self.stated })
     }

@@ -217,7 +217,11 @@ impl Context {
             place: place.into(),
         }));
         let starts_service = |label: &Label| label.role() == Some(Role::InService) && label.is_whole();
-        let built = clauses(&text).flat_map(|clause| clause.split(". ")).map(Label::of).find(starts_service).and_then(|label| label.date);
+        let built = clauses(&text)
+            .flat_map(|clause| clause.split(". "))
+            .map(Label::of)
+            .find(starts_service)
+            .and_then(|label| label.date);
         let built = built.map(|date| FoundDate { date, source: Source::FreeText, place: place.into() });
         self.in_service = self.in_service.take().or(built);
         // "All readings in mm" gives a unit; "6 in" is a size.

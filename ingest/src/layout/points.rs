@@ -29,7 +29,11 @@ pub fn name(table: &Table, context: &Context, layout: &mut Layout) {
         let design = |column: &Column| (column.note.clone(), context.design_of_header(&column.text, table.unit));
         let walls_differ = !layout.own_walls.is_empty() || columns.iter().any(|own| design(own) != design(columns[0]));
         let are_sensors = layout.location.is_empty() && columns.iter().all(|column| holds_tag(column));
-                let are_locations = layout.has_locations_across || has_numbers_beside_word(table, &columns) || walls_differ || plates_differ(table, &columns) || are_sensors;
+        let are_locations = layout.has_locations_across
+            || has_numbers_beside_word(table, &columns)
+            || walls_differ
+            || plates_differ(table, &columns)
+            || are_sensors;
         for ((&at, column), name) in survey.iter().zip(&columns).zip(names(&columns)) {
             place(&mut layout.readings[at], column, name, are_locations);
         }

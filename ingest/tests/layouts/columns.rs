@@ -456,11 +456,15 @@ fn points_with_different_minimums_are_different_walls() {
 
 #[test]
 fn a_test_block_is_no_place() {
-    assert_eq!(margins(&one("Location,Date,Thickness (mm)\nCAL BLOCK,2024-05-20,15.0\nP1,2024-05-20,12.1")), "P1 12.1/-");
+    assert_eq!(
+        margins(&one("Location,Date,Thickness (mm)\nCAL BLOCK,2024-05-20,15.0\nP1,2024-05-20,12.1")),
+        "P1 12.1/-"
+    );
 }
 
 #[test]
 fn tubes_across_the_top_are_places_where_the_rows_are_their_sides() {
-    let all = one("Date:,2024-05-20\nReadings in mm\n\nElevation,Tube No.,5,10,15\n6 m,Left,5.4,5.5,5.1\n,Right,5.3,5.5,5.2");
+    let all =
+        one("Date:,2024-05-20\nReadings in mm\n\nElevation,Tube No.,5,10,15\n6 m,Left,5.4,5.5,5.1\n,Right,5.3,5.5,5.2");
     assert!(margins(&all).contains("15 5.1/-"), "{}", margins(&all));
 }

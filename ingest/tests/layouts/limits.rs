@@ -202,6 +202,8 @@ fn retests_under_a_later_date_are_of_that_date() {
 
 #[test]
 fn an_allowance_under_the_table_is_pointed_at() {
-    let all = one("No,TML,Nominal (mm),2019-05-20,2024-05-20\n1,T1,12,11.5,11.0\n2,T2,14,13.6,13.1\n\nC.A. (shell side),3.0 mm");
+    let all = one(
+        "No,TML,Nominal (mm),2019-05-20,2024-05-20\n1,T1,12,11.5,11.0\n2,T2,14,13.6,13.1\n\nC.A. (shell side),3.0 mm",
+    );
     assert!(all.notices.iter().any(|notice| notice.message.contains("C.A. (shell side)")), "{:?}", all.notices);
 }

@@ -44,6 +44,8 @@ pub struct Example {
     pub rate: f64,
     /// The expected count of such beginnings, in as many years again as the metal is old.
     pub count: f64,
+    /// A place that wears has the share of the rate that it lacks, to this power, of that count.
+    pub power: f64,
 }
 
 impl Example {
@@ -53,7 +55,11 @@ impl Example {
         let sum: f64 = rates.iter().sum();
         let squares = rates.iter().map(|rate| rate * rate).sum::<f64>().max(f64::MIN_POSITIVE);
         let wearing = sum * sum / squares / rates.len() as f64;
-        Self { rate: squares / sum.max(f64::MIN_POSITIVE), count: PRIORS.future.beginnings * wearing * wearing }
+        Self {
+            rate: squares / sum.max(f64::MIN_POSITIVE),
+            count: PRIORS.future.beginnings * wearing * wearing,
+            power: PRIORS.future.beginnings_power,
+        }
     }
 }
 
@@ -155,10 +161,11 @@ impl Strand {
         let mut added_square = resumptions * lapsed.squared();
 
         // A place that has not begun may yet wear as its neighbours do, or as other components do.
-        for Example { rate: usual, count } in future.examples {
+        for Example { rate: usual, count, power } in future.examples {
             let behind = (-present + usual).at_least(0.0);
-                        let beginnings = (behind / usual.max(LEAST_LOSS)).cubed().squared() * (count / future.age);
-hazard += beginnings;
+            let share_lacking = (behind / usual.max(LEAST_LOSS)).at_least(LEAST_LOSS);
+            let beginnings = (share_lacking.ln() * power).exp() * (count / future.age);
+            hazard += beginnings;
             added += beginnings * behind;
             added_square += beginnings * behind.squared();
         }
