@@ -271,3 +271,14 @@ fn a_heavy_wall_that_has_fallen_to_its_neighbours_is_no_blunder() {
     let found = assessed(12, &[3.0, 6.0], wall);
     assert!(lower(&found) < (wall(0, 6.0) - 7.0) / 0.55, "{}", lower(&found));
 }
+
+#[test]
+fn two_rechecks_that_fall_do_not_condemn_the_places_that_were_left_alone() {
+    let text =
+        surveys(9, &[8.0, 12.0, 16.0], |_, age| 10.0 - 0.08 * age) + "C,L7,16.25,7.6,10,7\nC,L8,16.25,7.5,10,7\n";
+    let found = assess(&[("s.csv", &text)]);
+    let true_life = (10.0 - 0.08 * 16.0 - 7.0) / 0.08;
+    assert!(first(&found).residual_life_years.median > Some(0.5 * true_life), "{:?}", first(&found));
+    let rechecked = found.locations.iter().find(|location| location.location == "L8").unwrap();
+    assert!(rechecked.residual_life_years.lower < Some(0.5 / 4.8), "{rechecked:?}");
+}

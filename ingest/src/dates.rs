@@ -209,7 +209,10 @@ pub fn has_unknown_month(text: &str) -> bool {
     let kinds: Vec<Part> = parts(text).into_iter().map(|part| part.0).collect();
     let is_date =
         |kinds: &[Part]| matches!(kinds, [Part::Number(1..=31, 1..=2), Part::Word, Part::Number(1900..2100, 4)]);
-    kinds.windows(3).any(is_date) && matches!(find(text), Some((Written::Period(_), range)) if range.len() == 4)
+    // In "Larssen 3, driven 1978", a comma parts the number from the word.
+    !text.contains(", ")
+        && kinds.windows(3).any(is_date)
+        && matches!(find(text), Some((Written::Period(_), range)) if range.len() == 4)
 }
 
 /// A date that needs no order to be read, as in a study or on the command line.

@@ -65,6 +65,16 @@ pub fn is_summary(text: &str) -> bool {
     ends_in_sum || (VOCABULARY.summary.any_of(&said) && said.iter().all(is_plain))
 }
 
+/// "Revised T-min" or "Required, with surge", whatever else it says; but no alarm, and nothing that was measured.
+pub fn names_minimum(text: &str) -> bool {
+    let said = header_words(text);
+    let is_explicit = |words: &[String]| {
+        VOCABULARY.meaning(words).is_some_and(|own| own.role == Role::Minimum && matches!(own.rank, 1 | 3))
+    };
+    let is_measured = said.iter().any(|word| VOCABULARY.fits("@measured", word));
+    (is_explicit(&said) || said.windows(2).any(is_explicit)) && !is_measured && !VOCABULARY.alarms.any_of(&said)
+}
+
 /// "CAL BLOCK" or "Step wedge", where a location's name would stand.
 pub fn is_calibration(text: &str) -> bool {
     let said = words(text);

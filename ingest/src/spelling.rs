@@ -17,7 +17,9 @@ pub fn key(name: &str, is_location: bool) -> String {
     for (at, run) in runs.iter().enumerate() {
         let after_point = at > 0 && [".", ","].contains(&&runs[at - 1][..]);
         let after_word = at > 0 && runs[at - 1].starts_with(char::is_alphabetic);
-        let is_sign = run == "-" && (at == 0 || at + 1 == runs.len());
+        // A name that is joined from several columns has a sign after its stroke, as `96 / -1.5`.
+        let starts_part = run == " -" && at > 0 && runs[at - 1] == "/";
+        let is_sign = starts_part || (run == "-" && (at == 0 || at + 1 == runs.len()));
         if run.starts_with(|c: char| c.is_ascii_digit())
             && !(after_point && at > 1 && !runs[at - 2].starts_with(char::is_alphabetic))
         {
@@ -66,7 +68,15 @@ mod tests {
             assert_eq!(key(same, true), "7", "{same}");
         }
         assert_eq!(key("Р-101", false), key("p 101", false));
-        for (a, b) in [("1-1", "11"), ("1.1", "1.10"), ("1.01", "1.1"), ("-1", "1"), ("7A", "7"), ("A+", "A-")] {
+        for (a, b) in [
+            ("1-1", "11"),
+            ("1.1", "1.10"),
+            ("1.01", "1.1"),
+            ("-1", "1"),
+            ("9 / -1", "9 / 1"),
+            ("7A", "7"),
+            ("A+", "A-"),
+        ] {
             assert_ne!(key(a, true), key(b, true), "{a} and {b}");
         }
     }

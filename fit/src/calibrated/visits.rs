@@ -72,6 +72,7 @@ impl<'a> Layout<'a> {
         let clock = Clock::new(&times);
         let mut places: Vec<Place> = members.iter().map(|(series, signs)| Place::new(series, signs, &clock)).collect();
         lower_voices_of_young(&mut places);
+        silence_rechecks(&mut places, &clock);
 
         let mut distinct: Vec<f64> =
             places.iter().flat_map(|place| &place.visits).map(|visit| visit.age.max(0.0)).chain([0.0]).collect();
@@ -116,6 +117,22 @@ fn lower_voices_of_young(places: &mut [Place]) {
     let [silent, whole] = PRIORS.weight.young_metal;
     for place in places.iter_mut().filter(|place| oldest > AS_NEW && place.series.age_known) {
         place.voice = ((years_since_new(place) / oldest - silent) / (whole - silent)).clamp(0.0, 1.0);
+    }
+}
+
+/// A few places that are measured again soon after a survey were picked for being doubtful. What they show is no
+/// sample of their component.
+fn silence_rechecks(places: &mut [Place], clock: &Clock) {
+    /// In years.
+    const SOON: f64 = 1.0;
+    /// As a share of the places in the survey before.
+    const FEW: f64 = 0.4;
+    let [.., survey_start, last_start] = clock.campaign_starts[..] else { return };
+    let last = clock.campaign_starts.len() - 1;
+    let is_in = |place: &Place, campaign: usize| place.visits.iter().any(|visit| visit.campaign == campaign);
+    let count = |campaign: usize| places.iter().filter(|place| is_in(place, campaign)).count() as f64;
+    if last_start - survey_start < SOON && count(last) <= FEW * count(last - 1) {
+        places.iter_mut().filter(|place| is_in(place, last)).for_each(|place| place.voice = 0.0);
     }
 }
 

@@ -1,8 +1,7 @@
 //! The date of a survey, where titles and names offer several.
 
 use crate::dates::{self, DateOrder, Written};
-use crate::label::Label;
-use crate::vocabulary::{Role, VOCABULARY};
+use crate::vocabulary::VOCABULARY;
 use crate::words::words;
 use chrono::Datelike;
 
@@ -61,17 +60,16 @@ impl FoundDate {
     }
 }
 
-/// The whole dates in a line, but for those whose words before them make them another than a survey's.
+/// The whole dates in a line that the words before them call those of surveys.
 pub fn days_of_surveys(mut line: &str) -> Vec<Written> {
     let mut days = Vec::new();
     while let Some((date, range)) = dates::find(line) {
         let before = line[..range.start].trim_end_matches(['|', ' ', ':']);
         let key = before.rsplit(['|', ';']).next().unwrap_or(before);
-        let label = Label::of(key);
-        let is_of_report = label.role() == Some(Role::Date) && label.rank() == 0;
-        let is_aside =
-            is_of_report || label.role() == Some(Role::InService) || VOCABULARY.other_dates.any_of(&words(key));
-        days.extend((!is_aside && !matches!(date, Written::Period(_))).then_some(date));
+        let said = words(key);
+        let is_of_survey = said.iter().any(|word| VOCABULARY.fits("@survey", word));
+        let is_aside = VOCABULARY.other_dates.any_of(&said) || said.iter().any(|word| word == "report");
+        days.extend((is_of_survey && !is_aside && !matches!(date, Written::Period(_))).then_some(date));
         line = &line[range.end..];
     }
     days

@@ -83,6 +83,9 @@ impl Context {
             let place = sheet.place_of(row.index(), column);
             let split = text.split_once([':', '=']).filter(|(key, _)| !key.ends_with(|c: char| c.is_ascii_digit()));
             if split.is_some_and(|(_, rest)| !rest.trim().is_empty()) {
+                // A sentence may stand before the first key.
+                let sentences = split.and_then(|(key, _)| key.rsplit_once(". "));
+                self.read_unit(sentences.map_or("", |found| found.0));
                 for (key, rest) in clauses(&without_padding(&text)).filter_map(|part| part.split_once([':', '='])) {
                     self.pair(key, rest.trim(), dates::find(rest).map(|found| found.0), &place);
                 }
@@ -201,6 +204,17 @@ impl Context {
         }
     }
 
+    /// "All readings in mm" gives a unit; "6 in" is a size.
+    fn read_unit(&mut self, text: &str) {
+        for sentence in clauses(text).flat_map(|clause| clause.split(". ")) {
+            let label = Label::of(sentence);
+            let is_size =
+                |pair: &[String]| pair[0].parse::<u32>().is_ok_and(|n| n < 1800) && Unit::find(&pair[1]) == label.unit;
+            let is_of_readings = !words(sentence).windows(2).any(is_size) && label.role() != Some(Role::Other);
+            self.unit = label.wall_unit().filter(|_| is_of_readings).or(self.unit);
+        }
+    }
+
     fn free_text(&mut self, value: &Value, place: &str) {
         let (label, text) = (value.label(), value.text());
         let is_aside = VOCABULARY.other_dates.any_of(&words(&text))
@@ -224,14 +238,7 @@ impl Context {
             .and_then(|label| label.date);
         let built = built.map(|date| FoundDate { date, source: Source::FreeText, place: place.into() });
         self.in_service = self.in_service.take().or(built);
-        // "All readings in mm" gives a unit; "6 in" is a size.
-        for sentence in clauses(&text).flat_map(|clause| clause.split(". ")) {
-            let label = Label::of(sentence);
-            let is_size =
-                |pair: &[String]| pair[0].parse::<u32>().is_ok_and(|n| n < 1800) && Unit::find(&pair[1]) == label.unit;
-            let is_of_readings = !words(sentence).windows(2).any(is_size) && label.role() != Some(Role::Other);
-            self.unit = label.wall_unit().filter(|_| is_of_readings).or(self.unit);
-        }
+        self.read_unit(&text);
         // "Line P-101" is a key and its value with nothing between them.
         let first_clause = clauses(&text).next().unwrap_or_default();
         let has_tag = |(key, name): &(&str, &str)| {

@@ -127,6 +127,9 @@ fn combined(stack: &[Part]) -> Label {
     let heads_readings = date.is_some() && labels().next().is_some_and(|own| own.role() != Some(Role::Date));
     let unit = labels().find_map(|label| label.unit);
     let mut meaning = meaning(stack).filter(|meaning| !(heads_readings && meaning.role == Role::Date));
+    // Among "Top" and "Invert", "Side" is one of the points, and no column of their names.
+    let is_a_point = labels().next().is_some_and(|own| own.position == Some(Position::Certain));
+    meaning.take_if(|meaning| is_a_point && meaning.role == Role::Point);
     // Under one survey's date, a position says where that survey found its least, and names no place.
     if let Some(own) = meaning.as_mut().filter(|own| own.role == Role::Point && date.is_some() && stack.len() > 1) {
         own.role = Role::Record;

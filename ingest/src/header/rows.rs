@@ -182,6 +182,15 @@ fn has_key_and_value(row: Row) -> bool {
         .filter(|cell| cell.label().date.is_some() && cell.measure.plain().is_none_or(|number| number < 2200.0))
         .count();
     let dates = if written > 0 { written } else { cells.iter().filter(|cell| cell.label().date.is_some()).count() };
+    // The day of going into service may stand beside that of the survey.
+    let starts_service = |key: &Value| key.label().role() == Some(Role::InService);
+    if let [first, _, second, _] = cells[..]
+        && dates == 2
+        && [first, second].iter().all(|key| key.label().date.is_none())
+        && (starts_service(first) || starts_service(second))
+    {
+        return true;
+    }
     cells.windows(2).any(|pair| {
         let [key, value] = [pair[0].label(), pair[1].label()];
         let names_date = matches!(key.role(), Some(Role::Date | Role::InService)) && key.date.is_none();

@@ -12,6 +12,7 @@ use crate::numbers::shown;
 use crate::pending::{Entry, Pending};
 use crate::readings::{NameId, Names, Reading, Readings, Status};
 use crate::spelling::{is_of_kind, key};
+use crate::vocabulary::VOCABULARY;
 use chrono::NaiveDate;
 use foldhash::{HashMap, HashSet};
 use joins::Joins;
@@ -96,6 +97,12 @@ impl Index {
             (own, kind) => own == component && is_of_kind(&location, kind),
         };
         let mut found: Vec<usize> = self.kinds.iter().filter(|kind| fits(&kind.0)).map(|kind| kind.1).collect();
+        // "Course 1" is the 1 of a register whose column is headed "Course".
+        let numbered = [&component, &location].into_iter().filter_map(|name| name.split_once(' '));
+        for (_, number) in numbered.filter(|(kind, _)| VOCABULARY.own_places.has(kind)) {
+            let keys = [(String::new(), number.to_string()), (number.to_string(), String::new())];
+            found.extend(keys.iter().filter_map(|key| self.by_whole_name.get(key)).flatten());
+        }
         found.sort_unstable();
         found
     }

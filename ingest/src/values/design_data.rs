@@ -8,6 +8,7 @@ use crate::design::Design;
 use crate::label::{Era, Label};
 use crate::layout::{ReadingColumn, WallColumn};
 use crate::numbers::{Measure, lengths_in};
+use crate::phrases::names_minimum;
 use crate::scale::{Amount, Scale, tidied};
 use crate::spelling;
 use crate::vocabulary::Role;
@@ -177,7 +178,8 @@ impl<'a> Walk<'a> {
             let by_role = label.role().is_some_and(|role| role.is_design_data() || role == Role::Thickness);
             by_role || self.says_new(row, label)
         };
-        if !may_be_design(label.1.label()) {
+        let is_minimum = self.layout.has_locations_across && names_minimum(&label.1.text());
+        if !is_minimum && !may_be_design(label.1.label()) {
             return false;
         }
         // A code or its clause may follow the words.
@@ -186,9 +188,8 @@ impl<'a> Walk<'a> {
         let words = text.split_once('(').filter(cites_code).map_or(&text[..], |split| split.0);
         let label = Label::of(&words.replace(|c: char| c.is_ascii_digit(), ""));
         // A bare "Minimum" under the readings is the least of them.
-        let names_minimum =
-            self.layout.has_locations_across && label.role() == Some(Role::Minimum) && label.rank() == 3;
-        let role = match label.role().filter(|_| label.is_whole() || names_minimum) {
+        let role = match label.role().filter(|_| label.is_whole()) {
+            _ if is_minimum => Role::Minimum,
             Some(Role::Minimum) if label.rank() == 0 && !self.is_above_readings(row) => return false,
             _ if self.says_new(row, &label) => Role::Nominal,
             Some(role) if role.is_design_data() => role,

@@ -17,9 +17,15 @@ impl Walk<'_> {
         let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);
         let floor = LEAST_SHARE * self.layout.typical_wall;
         let mut thinnest: Option<HashMap<String, f64>> = None;
+        let mut caption = String::new();
         for &note in notes {
             let text = note.iter().map(|(_, value)| value.text()).collect::<Vec<_>>().join(" ");
-            self.audit_limit_in_note(note, &text, unit);
+            // A small table of limits has its caption in a row of its own.
+            if !text.contains(|c: char| c.is_ascii_digit()) && note.cells.len() == 1 {
+                caption = text.clone();
+            }
+            let with_caption = if note.cells.len() == 2 { format!("{caption} {text}") } else { text.clone() };
+            self.audit_limit_in_note(note, with_caption.trim_start(), unit);
             let lengths = lengths_in(&text).filter_map(|measure| measure.length(unit)).filter(|&length| length > floor);
             let Some(least) = says_holed(&text).then_some(0.0).or(lengths.reduce(f64::min)) else { continue };
             if crate::context::states_design_data(&text) {

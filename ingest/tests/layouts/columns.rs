@@ -468,3 +468,17 @@ fn tubes_across_the_top_are_places_where_the_rows_are_their_sides() {
         one("Date:,2024-05-20\nReadings in mm\n\nElevation,Tube No.,5,10,15\n6 m,Left,5.4,5.5,5.1\n,Right,5.3,5.5,5.2");
     assert!(margins(&all).contains("15 5.1/-"), "{}", margins(&all));
 }
+
+#[test]
+fn a_side_among_the_points_of_a_survey_is_read() {
+    let all = one("Spool,2022-02-14,,,2024-02-19,,\n,Top,Side,Invert,Top,Side,Invert\n\
+                   SP-1,12.4,11.1,12.1,12.0,7.7,9.7\nSP-2,12.5,12.2,12.0,12.1,11.5,9.9");
+    assert_eq!(margins(&all), "SP-1 7.7/-; SP-2 9.9/-");
+}
+
+#[test]
+fn a_unit_in_a_sentence_and_a_year_of_building_do_not_upset_the_titles() {
+    let all = one("Commissioned,2006,Date of Inspection,2024-09-17\nReadings in mils. Red = replace\n\n\
+                   TML,Thickness\n1,250\n2,200");
+    assert_eq!(listed(&all), "/1 2024-09-17 6.35; /2 2024-09-17 5.08");
+}

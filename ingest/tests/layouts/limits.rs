@@ -75,7 +75,8 @@ fn of_two_rows_of_minimums_the_greater_counts() {
 
 #[test]
 fn a_year_in_a_header_has_the_day_that_a_title_gives() {
-    let all = one("Baseline survey 2010-09-21; current survey 2024-09-24; next due 2017-03-01\n\n\
+    let all =
+        one("Baseline survey 2010-09-21; current survey 2024-09-24; next survey 2017-03-01; Sent: 2017-11-18\n\n\
                    CML,2010 (mm),2017 (mm),2024 (mm)\n1,9.0,8.9,8.8");
     assert_eq!(listed(&all), "/1 2010-09-21 9; /1 2017-01-01 8.9; /1 2024-09-24 8.8");
 }
@@ -206,4 +207,21 @@ fn an_allowance_under_the_table_is_pointed_at() {
         "No,TML,Nominal (mm),2019-05-20,2024-05-20\n1,T1,12,11.5,11.0\n2,T2,14,13.6,13.1\n\nC.A. (shell side),3.0 mm",
     );
     assert!(all.notices.iter().any(|notice| notice.message.contains("C.A. (shell side)")), "{:?}", all.notices);
+}
+
+#[test]
+fn a_minimum_with_a_year_in_its_name_is_no_survey() {
+    for name in ["T-min after 2022 rerate", "Revised T-min 2022"] {
+        let all = one(&format!(
+            "Date,S1 (mm),N1 (mm)\nT-min,7.9,5.2\n2016-05-20,11.6,8.3\n2024-05-20,10.4,7.7\n{name},9.1,6.0"
+        ));
+        assert_eq!((margins(&all), all.readings.len()), ("N1 (mm) 7.7/6; S1 (mm) 10.4/9.1".into(), 4), "{name}");
+    }
+}
+
+#[test]
+fn a_numbered_course_is_joined_to_its_number() {
+    let survey = "Location|2014-10-21|2024-10-15\nCourse 1|13.5|13.1\nCourse 2|11.6|11.2";
+    let all = sheets(&[("UT", survey), ("Design", "Course|t req (mm)\n1|11.2\n2|9.3")]);
+    assert_eq!(margins(&all), "Course 1 13.1/11.2; Course 2 11.2/9.3");
 }

@@ -113,7 +113,8 @@ impl<'l> Leftover<'l> {
         let said = header_words(&self.column.text);
         let has = |class| said.iter().any(|word| VOCABULARY.fits(class, word));
         let is_like_minimum = behaviour.course == Course::Steady && has("@wall") && (has("@least") || has("@required"));
-        let is_like_readings = behaviour.follows_readings() && self.column.label.speaks_of_wall;
+        let is_in_survey = self.column.label.is_survey() && self.column.profile.with_decimals > 0;
+        let is_like_readings = behaviour.follows_readings() && (self.column.label.speaks_of_wall || is_in_survey);
         self.column.role() != Some(Role::Derived) && (is_like_minimum || is_like_readings)
     }
 
