@@ -282,3 +282,11 @@ fn two_rechecks_that_fall_do_not_condemn_the_places_that_were_left_alone() {
     let rechecked = found.locations.iter().find(|location| location.location == "L8").unwrap();
     assert!(rechecked.residual_life_years.lower < Some(0.5 / 4.8), "{rechecked:?}");
 }
+
+#[test]
+fn a_second_burst_of_a_whole_component_is_followed() {
+    let in_bursts = |age: f64| (age - 6.0).clamp(0.0, 3.0) + (age - 17.0).max(0.0);
+    let wall = |_, age: f64| 10.0 - 0.01 * age - 0.3 * in_bursts(age);
+    let found = assessed(8, &years(20), wall);
+    assert!(lower(&found) < (wall(0, 20.0) - 7.0) / 0.31, "{:?}", first(&found));
+}

@@ -112,7 +112,9 @@ impl<'a> Calibration<'a> {
         let latest = Latest::new(&group, &group.scatter(variances), &rates);
         let answer = |((at, mut conclusion), place): ((usize, Conclusion), _)| {
             latest.add_to(&group, place, &mut conclusion.hypotheses);
-            read(at, &conclusion.outlook(&group, own_changes, neighbours))
+            let mut outlook = conclusion.outlook(&group, own_changes, neighbours);
+            outlook.low_last_survey |= latest.outruns_courses() && !outlook.sudden_loss;
+            read(at, &outlook)
         };
         range.zip(conclusions).zip(&group.layout.places).map(answer).collect()
     }

@@ -113,7 +113,10 @@ impl<'a> Layout<'a> {
 /// of what may as well be worse metal, so the young do not shape the course.
 fn lower_voices_of_young(places: &mut [Place]) {
     let years_since_new = |place: &Place| place.last().age + place.last().years_ago;
-    let oldest = places.iter().map(years_since_new).fold(AS_NEW, f64::max);
+    // Where all of a component was renewed, only its new metal can show what is happening to it.
+    let last_campaign = places.iter().map(|place| place.last().campaign).max();
+    let present = places.iter().filter(|place| Some(place.last().campaign) == last_campaign);
+    let oldest = present.map(years_since_new).fold(AS_NEW, f64::max);
     let [silent, whole] = PRIORS.weight.young_metal;
     for place in places.iter_mut().filter(|place| oldest > AS_NEW && place.series.age_known) {
         place.voice = ((years_since_new(place) / oldest - silent) / (whole - silent)).clamp(0.0, 1.0);

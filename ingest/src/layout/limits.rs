@@ -69,7 +69,11 @@ fn limits_in_words(table: &Table, context: &Context, walls: &Walls) -> Vec<Notic
         let shown = found.stated.with_unit(table.unit);
         let as_minimum = format!("it is the thinnest that the wall may be, add --map \"minimum={shown}\"");
         let as_allowance = format!("it is the most that the wall may lose, add --map \"allowance={shown}\"");
-        let mend = if share < HALF_THE_WALL { format!("{as_allowance}; if {as_minimum}") } else { as_minimum };
+        let mend = if share < HALF_THE_WALL {
+            format!("{as_allowance}; if {as_minimum}")
+        } else {
+            format!("{as_minimum}; if {as_allowance}")
+        };
         let message = format!("the table has no minimum, and {shown} in this row may be its limit. If {mend}");
         Notice::new("possible-minimum", &found.place, message)
     };

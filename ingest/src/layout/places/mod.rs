@@ -134,8 +134,13 @@ impl<'n> Naming<'n> {
         let last_of_run = self.named(layout, Role::Location).into_iter().find(ends_run);
         layout.location.extend(last_of_run.map(|column| column.index));
         // "Point" names the location unless something more than a description does.
-        let says_little =
-            |&index: &u32| self.table.column(index).label.rank() == 1 && self.table.column(index).profile.distinct <= 1;
+        // One "Location" for several components is the site.
+        let has_components = layout.component.iter().any(|&index| self.table.column(index).profile.distinct > 1);
+        let says_little = |&index: &u32| {
+            let column = self.table.column(index);
+            let is_site = has_components && column.label.rank() == 3 && !column.is_mapped;
+            (column.label.rank() == 1 || is_site) && column.profile.distinct <= 1
+        };
         if layout.location.iter().all(says_little) && self.point_recurs(layout) && !layout.has_locations_across {
             layout.location = vec![layout.point.remove(0)];
         }
