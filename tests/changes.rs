@@ -32,7 +32,7 @@ const OLD: [f64; 4] = [30.0, 35.0, 38.0, 40.0];
 
 #[test]
 fn a_fall_of_a_whole_component_is_wear_however_many_locations_share_it() {
-    for (locations, fall) in [(3, 1.0), (20, 0.5), (20, 2.0), (100, 0.5)] {
+    for (locations, fall) in [(3, 1.0), (20, 0.5), (20, 2.0), (100, 0.5), (400, 0.5)] {
         let found = assessed(locations, &OLD, |_, age| if age < 40.0 { 10.0 } else { 10.0 - fall });
         // If it began right after the survey before, which is the slowest that it can be.
         let longest = (3.0 - fall) / (fall / 2.0);

@@ -96,7 +96,8 @@ impl Latest {
 
         let most = MOST_INTERVALS.min(group.layout.campaigns.len() / 2);
         let longer = (2..=most).map(|intervals| Stretch::new(group, scatter, rates, intervals));
-        let steepest = longer.fold(last, |best, other| if other.excess_score() > best.excess_score() { other } else { best });
+        let steepest =
+            longer.fold(last, |best, other| if other.excess_score() > best.excess_score() { other } else { best });
         Self {
             goes_on: prior.goes_on * of_many * normal::cdf(steepest.excess_score() - prior.fall_score),
             was_offset: of_many * has_risen.max(has_stalled),

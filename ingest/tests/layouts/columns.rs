@@ -485,7 +485,8 @@ fn a_unit_in_a_sentence_and_a_year_of_building_do_not_upset_the_titles() {
 
 #[test]
 fn one_location_for_all_the_assets_is_their_site() {
-    let all = one("Point,Asset,Location,Date,Thickness (mm)\n441,V-1,ACID,2016-03-15,15.6\n441,V-1,ACID,2024-04-16,14.4\n\
+    let all =
+        one("Point,Asset,Location,Date,Thickness (mm)\n441,V-1,ACID,2016-03-15,15.6\n441,V-1,ACID,2024-04-16,14.4\n\
                    442,V-1,ACID,2016-03-15,15.5\n442,V-1,ACID,2024-04-16,13.9\n\
                    443,V-2,ACID,2016-03-15,9.6\n443,V-2,ACID,2024-04-16,9.1");
     assert_eq!(margins(&all), "V-1:441 14.4/-; V-1:442 13.9/-; V-2:443 9.1/-");

@@ -108,7 +108,9 @@ impl<'c> Component<'c> {
         let tempered =
             |(course, verdict): (&Course, Verdict)| libm::log(course.prior) + of_others * verdict.log_evidence;
         let log_weights: Vec<f64> = all.courses.iter().zip(all.solve().verdicts()).map(tempered).collect();
-        let least = log_weights.iter().copied().fold(f64::MIN, f64::max) + libm::log(RULED_OUT);
+        // Until the passes have found how little the rates differ, wear that has not begun looks far too likely.
+        let of_started = all.courses.iter().zip(&log_weights).filter(|pair| pair.0.has_started()).map(|pair| *pair.1);
+        let least = of_started.fold(f64::MIN, f64::max) + libm::log(RULED_OUT);
         // One place's fall can also make a common change of it, against which no other course counts. Without that
         // place there may be none, so steady wear and the likeliest shape always stay.
         let likeliest_shape = (0..SHAPES).max_by(|&a, &b| log_weights[a].total_cmp(&log_weights[b]));
