@@ -147,6 +147,8 @@ impl Context {
                 let is_words = Measure::of(value) == Measure::Nothing && !value.contains(|c: char| c.is_ascii_digit());
                 self.unit = Label::of(value).wall_unit().filter(|_| is_words).or(self.unit);
             }
+            // A serial number may look like a spreadsheet's serial day.
+            (None, Some(_)) if Measure::of(value).plain().is_some() => {}
             (None, Some(date))
                 if !matches!(date, Written::Period(_)) && key.era.is_none_or(|era| era == Era::Present) =>
             {

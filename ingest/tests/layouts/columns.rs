@@ -491,3 +491,17 @@ fn one_location_for_all_the_assets_is_their_site() {
                    443,V-2,ACID,2016-03-15,9.6\n443,V-2,ACID,2024-04-16,9.1");
     assert_eq!(margins(&all), "V-1:441 14.4/-; V-1:442 13.9/-; V-2:443 9.1/-");
 }
+
+#[test]
+fn a_serial_number_is_no_date() {
+    let all = one("Created:,2019-10-15\nGauge S/N:,45890\n\nLocation,Thickness (mm)\nP1,9.4\nP2,9.1");
+    assert_eq!(listed(&all), "/P1 2019-10-15 9.4; /P2 2019-10-15 9.1");
+}
+
+#[test]
+fn a_t_min_that_falls_from_survey_to_survey_is_the_lowest_reading() {
+    let all = one("Location,Minimum allowed (mm),2009-06-16,,2023-09-19,\n,,t mean,t min,t mean,t min\n\
+                   1,6.0,11.2,10.4,10.1,8.3\n2,7.5,11.0,10.1,10.0,8.6\n3,6.5,11.3,10.3,10.4,8.9");
+    assert_eq!(margins(&all), "1 8.3/6; 2 8.6/7.5; 3 8.9/6.5");
+    assert!(listed(&all).contains("/1 2009-06-16 10.4"));
+}

@@ -114,7 +114,9 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
         (Some(Role::Nominal), label) => {
             label.rank() == 1 && (label.date.is_some() || (has_dated_first && label.era == Some(Era::First)))
         }
-        (Some(Role::Lowest | Role::Minimum), label) => label.date.is_some() && label.rank() == 0,
+        (Some(Role::Lowest | Role::Minimum), label) => {
+            label.date.is_some() && (label.rank() == 0 || (label.rank() == 1 && changes_with_survey(table, column)))
+        }
         (None, label) => {
             // Such as "Previous (mm)".
             let is_bare_era = label.era.is_some() && !label.has_words && label.length_unit().is_some();
@@ -169,6 +171,25 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
         claimed.dedup_by_key(|column| column.index);
     }
     claimed
+}
+
+/// A "t min" that differs in most rows from that of another survey is the lowest reading of its own.
+fn changes_with_survey(table: &Table, column: &Column) -> bool {
+    let own = table.lengths(column);
+    let is_of_other_survey = |other: &&Column| {
+        other.label.meaning == column.label.meaning
+            && other.label.date.is_some()
+            && other.label.date != column.label.date
+    };
+    let differs = |other: &Column| {
+        let pairs = own.iter().zip(table.lengths(other)).filter_map(|(own, other)| own.zip(other));
+        let changes: Vec<bool> = pairs.map(|(own, other)| own != other).collect();
+        2 * changes.iter().filter(|&&has_changed| has_changed).count() > changes.len()
+    };
+    // A minimum that was raised by a new calculation grows with time, as no wall does.
+    let day = |column: &Column| column.label.date?.under(Some(crate::DateOrder::Dmy));
+    let falls = |other: &Column| (day(other) > day(column)) == (table.typical(other) < table.typical(column));
+    table.columns.iter().filter(is_of_other_survey).any(|other| differs(other) && falls(other))
 }
 
 /// On a sheet that is named as a register, "Wall" is the nominal.
