@@ -155,7 +155,7 @@ fn a_crew_that_reads_thick_is_not_taken_for_a_pause() {
 
 #[test]
 fn new_metal_that_is_not_marked_wears_at_its_own_rate() {
-    let wall = |_, age: f64| if age < 21.0 { 10.0 - 0.12 * age } else { 10.0 - 1.0 * (age - 21.0) };
+    let wall = |_, age: f64| if age < 21.0 { 10.0 - 0.13 * age } else { 10.0 - 1.0 * (age - 21.0) };
     let found = assessed(6, &[5.0, 10.0, 15.0, 20.0, 22.0, 23.0], wall);
     assert!((0.2..1.0).contains(&lower(&found)), "the true life is a year: {}", lower(&found));
     assert!(first(&found).flags.contains(&"likely-replacement"));

@@ -195,14 +195,18 @@ impl<'a> Fleet<'a> {
         for ((series, mut entry), scatter) in self.series.into_iter().zip(self.entries).zip(scatter) {
             let mut jumps = screen::likely_replacements(&series, scatter);
             entry.iter_mut().filter(|_| !jumps.is_empty()).for_each(|entry| entry.flags.push("likely-replacement"));
-            let thickness = |at: usize| series.surveys.get(at).map(|survey| survey.thickness);
-            jumps.retain(|&at| {
-                thickness(at + 1) > thickness(at - 1).zip(thickness(at)).map(|(worn, new)| (worn + new) / 2.0)
-            });
+            jumps.retain(|&at| is_borne_out(&series.surveys[at - 1..]));
             fleet.push(series, &jumps, entry);
         }
         fleet
     }
+}
+
+/// Whether the survey after a jump shows that it was no blunder: it is nearer the new wall than the worn one, or
+/// thicker than the worn one by more than a gauge explains. The surveys start with the worn one.
+fn is_borne_out(surveys: &[Survey]) -> bool {
+    let [worn, new, next, ..] = surveys else { return false };
+    next.thickness - worn.thickness > repeat_span(worn.thickness).min((new.thickness - worn.thickness) / 2.0)
 }
 
 /// The years for which new metal had served at its first survey: those in which it would have lost what it is short of

@@ -82,6 +82,11 @@ impl Design {
         self
     }
 
+    /// With the minimum of the other in place of its own.
+    pub fn with_minimum_of(self, other: Self) -> Self {
+        Self { minimum: other.minimum, ..self }
+    }
+
     /// With what it lacks taken from something more general.
     pub fn or(self, general: Self) -> Self {
         Self {

@@ -89,7 +89,11 @@ fn learn_deviations(variances: &mut Variances, sample: &mut [Group], is_learned:
 }
 
 fn sample<'a>(fleet: &'a [Series], signs: &[Signs], groups: &[Range<usize>], variances: &Variances) -> Vec<Group<'a>> {
-    let thinned = |range: &Range<usize>| range.clone().step_by(range.len().div_ceil(SAMPLE_PLACES));
+    // One place from each run, and another one of it each time: places often come in a fixed round of positions.
+    let thinned = |range: &Range<usize>| {
+        let (end, run) = (range.end, range.len().div_ceil(SAMPLE_PLACES));
+        range.clone().step_by(run).enumerate().map(move |(count, start)| (start + count % run).min(end - 1))
+    };
     let surveys: usize = groups.iter().flat_map(thinned).map(|at| fleet[at].surveys.len().min(MOST_VISITS)).sum();
     let stride = surveys.div_ceil(SAMPLE_SURVEYS).max(groups.len().div_ceil(SAMPLE_GROUPS)).max(1);
     let build = |range| Group::new(&thinned(range).map(|at| (&fleet[at], &signs[at])).collect::<Vec<_>>(), variances);

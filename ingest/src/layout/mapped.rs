@@ -38,6 +38,13 @@ pub fn apply(table: &mut Table, context: &mut Context) -> Result<(), Error> {
     Ok(())
 }
 
+/// Whether the mapping's minimum is a value, and no column.
+pub fn gives_minimum_outright(table: &Table, context: &Context) -> bool {
+    let is_given = table.given.mapping.minimum.as_ref().is_some_and(|entries| !entries.0.is_empty());
+    let has_column = table.with_role(Role::Minimum).iter().any(|column| column.is_mapped);
+    is_given && table.mapped.contains(&Role::Minimum) && !has_column && context.minimum.is_some()
+}
+
 fn assign(table: &mut Table, context: &mut Context, role: Role, key: &str, entries: &Columns) -> Result<(), Error> {
     if role != Role::Other && !entries.only_adds() {
         table.mapped.push(role);

@@ -165,6 +165,8 @@ pub struct Layout {
     pub nominal: Option<WallColumn>,
     /// Where there are several, the greatest counts.
     pub minimum: Vec<WallColumn>,
+    /// A mapping gives the minimum as a value, which no row or part overrules.
+    pub has_given_minimum: bool,
     /// Where there are several, the least counts.
     pub allowance: Vec<WallColumn>,
     pub in_service: Option<u32>,
@@ -282,6 +284,7 @@ pub fn detect(
 
     let mut layout = Layout { title: panel.title.clone(), standing, kind: table.kind, ..Layout::default() };
     layout.headers = table.columns.iter().map(|column| (column.index, column.text.clone())).collect();
+    layout.has_given_minimum = mapped::gives_minimum_outright(&table, context);
     timing::find_parts(&table, &mut layout);
     let columns = readings::choose(&table, context, &mut layout).map_err(|error| match error.question {
         Some(_) => Refusal { possible_walls: possible_walls(&table, context), ..refuse(error) },

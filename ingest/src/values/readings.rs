@@ -83,6 +83,9 @@ impl<'a> Walk<'a> {
         if !self.layout.own_walls.is_empty() {
             design = self.design_of_own_walls(facts, column.column, above).with(facts.design).or(design);
         }
+        if self.layout.has_given_minimum {
+            design = design.with_minimum_of(facts.general);
+        }
         let time = self.time(row, column, above);
         let found = if is_holed { Found::Wall(0.0) } else { self.wall(row, column, facts.unit, design.nominal) };
         let found = match found {

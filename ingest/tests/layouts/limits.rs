@@ -225,3 +225,10 @@ fn a_numbered_course_is_joined_to_its_number() {
     let all = sheets(&[("UT", survey), ("Design", "Course|t req (mm)\n1|11.2\n2|9.3")]);
     assert_eq!(margins(&all), "Course 1 13.1/11.2; Course 2 11.2/9.3");
 }
+
+#[test]
+fn a_minimum_that_is_given_overrules_a_row_of_minimums() {
+    let text = "Date,P1 (mm),P2 (mm)\nT-min,6.8,6.8\n2016-05-20,9.1,8.9\n2024-05-20,8.4,7.6";
+    let all = mapped(&[("survey.csv", text)], &["minimum=7.5 mm"]).unwrap();
+    assert_eq!(margins(&all), "P1 (mm) 8.4/7.5; P2 (mm) 7.6/7.5");
+}
