@@ -28,6 +28,10 @@ fn clauses(text: &str) -> impl Iterator<Item = &str> {
     parts.flat_map(move |part| if has_several_keys { part.split(", ").collect() } else { vec![part] })
 }
 
+fn sentences(text: &str) -> impl Iterator<Item = &str> {
+    clauses(text).flat_map(|clause| clause.split(". "))
+}
+
 /// Gauges line their keys and values up with spaces, which part no clauses.
 fn without_padding(text: &str) -> String {
     let parts: Vec<&str> = text.split(": ").map(str::trim).collect();
@@ -84,8 +88,8 @@ impl Context {
             let split = text.split_once([':', '=']).filter(|(key, _)| !key.ends_with(|c: char| c.is_ascii_digit()));
             if split.is_some_and(|(_, rest)| !rest.trim().is_empty()) {
                 // A sentence may stand before the first key.
-                let sentences = split.and_then(|(key, _)| key.rsplit_once(". "));
-                self.read_unit(sentences.map_or("", |found| found.0));
+                let before_key = split.and_then(|(key, _)| key.rsplit_once(". "));
+                self.read_unit(before_key.map_or("", |found| found.0));
                 for (key, rest) in clauses(&without_padding(&text)).filter_map(|part| part.split_once([':', '='])) {
                     self.pair(key, rest.trim(), dates::find(rest).map(|found| found.0), &place);
                 }
@@ -208,7 +212,7 @@ impl Context {
 
     /// "All readings in mm" gives a unit; "6 in" is a size.
     fn read_unit(&mut self, text: &str) {
-        for sentence in clauses(text).flat_map(|clause| clause.split(". ")) {
+        for sentence in sentences(text) {
             let label = Label::of(sentence);
             let is_size =
                 |pair: &[String]| pair[0].parse::<u32>().is_ok_and(|n| n < 1800) && Unit::find(&pair[1]) == label.unit;
@@ -233,11 +237,7 @@ impl Context {
             place: place.into(),
         }));
         let starts_service = |label: &Label| label.role() == Some(Role::InService) && label.is_whole();
-        let built = clauses(&text)
-            .flat_map(|clause| clause.split(". "))
-            .map(Label::of)
-            .find(starts_service)
-            .and_then(|label| label.date);
+        let built = sentences(&text).map(Label::of).find(starts_service).and_then(|label| label.date);
         let built = built.map(|date| FoundDate { date, source: Source::FreeText, place: place.into() });
         self.in_service = self.in_service.take().or(built);
         self.read_unit(&text);

@@ -36,6 +36,11 @@ impl Walls {
         let typical = median(thinnest.iter().flatten().copied().collect()).unwrap_or(f64::NAN);
         Self { thinnest, thickest, times: times(table, layout), typical }
     }
+
+    /// The thickest reading of all, in mm; 0 if there is none.
+    pub fn greatest(&self) -> f64 {
+        self.thickest.iter().flatten().copied().fold(0.0, f64::max)
+    }
 }
 
 /// A row's readings in mm: all of them, or those of one survey.
@@ -182,6 +187,11 @@ impl Behaviour {
             course: course(&pairs, walls, places),
             counts_up: counts_up(steps(&pairs, walls, places)),
         })
+    }
+
+    /// It stays the same for each place, under the readings.
+    pub fn is_like_minimum(&self) -> bool {
+        self.course == Course::Steady && (0.2..1.0).contains(&self.ratio)
     }
 
     /// It goes with the readings from row to row, and is about as thick.

@@ -55,7 +55,7 @@ fn limits_in_words(table: &Table, context: &Context, walls: &Walls) -> Vec<Notic
     const MOST_TOLD: usize = 4;
     /// As shares of the wall.
     const POSSIBLE: std::ops::Range<f64> = 0.1..0.95;
-    let thickest = walls.thickest.iter().flatten().copied().fold(0.0, f64::max);
+    let thickest = walls.greatest();
     let share = |found: &Unexplained| match found.stated.amount(table.unit)? {
         Amount::Millimetres(length) if length < thickest => Some((length / walls.typical).min(1.0 - POSSIBLE.start)),
         Amount::Millimetres(_) => None,

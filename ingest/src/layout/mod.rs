@@ -225,6 +225,11 @@ impl Layout {
         }
     }
 
+    /// Each row has the readings of several surveys.
+    fn has_surveys_across(&self) -> bool {
+        self.readings.iter().any(|reading| reading.when != self.readings[0].when)
+    }
+
     /// In a column or in a title.
     fn has_nominal(&self, context: &Context) -> bool {
         self.nominal.is_some() || context.nominal.is_some()

@@ -153,7 +153,7 @@ fn in_sizes(table: &Table, layout: &Layout) -> Option<WallColumn> {
 pub fn point_at_nominal(table: &Table, context: &Context, layout: &mut Layout) {
     /// The wall when new, as a multiple of the thickest reading.
     const OF_THICKEST: RangeInclusive<f64> = 0.97..=1.4;
-    let thickest = Walls::of(table, layout).thickest.into_iter().flatten().fold(0.0, f64::max);
+    let thickest = Walls::of(table, layout).greatest();
     let could_be = |found: &&Unexplained| {
         let length = found.stated.amount(table.unit).and_then(|amount| amount.in_millimetres(None));
         !found.is_alarm && length.is_some_and(|length| OF_THICKEST.contains(&(length / thickest)))

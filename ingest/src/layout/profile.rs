@@ -120,6 +120,11 @@ impl Profile {
         self.distinct == 1 && self.filled > 1
     }
 
+    /// On average, each value comes at least twice.
+    pub fn repeats_values(&self) -> bool {
+        2 * self.distinct <= self.filled
+    }
+
     pub fn is_unique_to_rows(&self) -> bool {
         10 * self.distinct >= 9 * self.rows
     }

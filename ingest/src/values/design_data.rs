@@ -75,9 +75,10 @@ impl<'a> Walk<'a> {
             let standing = above.ids[*column as usize].filter(|_| is_name);
             let Some(id) = self.sheet.shown_id(row, *column).or(standing) else { continue };
             let text = self.sheet.value(id).text();
-            texts.extend([spelling::key(&text, false), spelling::key(&format!("{header} {text}"), false)]);
+            let key = spelling::key(&text, false);
             let describes_place = is_name || above.data_columns.iter().all(|data| column < data);
-            names.extend(describes_place.then(|| spelling::key(&text, false)));
+            names.extend(describes_place.then(|| key.clone()));
+            texts.extend([key, spelling::key(&format!("{header} {text}"), false)]);
         }
         let is_whole_cell =
             |part: &str| texts.iter().any(|text| text == part || Some(text.as_str()) == part.strip_suffix('s'));
@@ -130,8 +131,8 @@ impl<'a> Walk<'a> {
         Design::stating(role, row.get(column.column).and_then(|value| column.scale.of_cell(value, unit)))
     }
 
-    /// What a column of readings has from a note in its header, from the titles of a part that it names, and from the rows headed "Nominal" or "T-min" at either
-    /// end of the table.
+    /// What a column of readings has from a note in its header, from the titles of a part that it names, and from the
+    /// rows headed "Nominal" or "T-min" at either end of the table.
     pub(super) fn designs_of_columns(&self) -> Vec<Design> {
         let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);
         let in_header = |reading: &ReadingColumn| {

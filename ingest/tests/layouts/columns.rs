@@ -442,60 +442,10 @@ fn a_mapped_minimum_does_not_silence_a_greater_one_in_a_title() {
 }
 
 #[test]
-fn a_depth_of_water_names_a_place() {
-    let all = one("Bohle;Tiefe [m NHN];2012-05-15;2022-06-21\n96;1,50;11,9;11,1\n96;-1,50;11,8;10,9\n\
-                   131;1,50;11,9;11,2\n131;-1,50;11,7;11,0");
-    assert_eq!(all.locations().count(), 4);
-}
-
-#[test]
-fn points_with_different_minimums_are_different_walls() {
-    let all = one("Date:,2024-05-20\n\nFrame,Port (mm),Bottom (mm)\nMinimum allowed,7.5,6.0\n1,8.4,6.6\n2,8.3,6.7");
-    assert!(margins(&all).starts_with("1 / Bottom (mm) 6.6/6; 1 / Port (mm) 8.4/7.5"), "{}", margins(&all));
-}
-
-#[test]
-fn a_test_block_is_no_place() {
-    assert_eq!(
-        margins(&one("Location,Date,Thickness (mm)\nCAL BLOCK,2024-05-20,15.0\nP1,2024-05-20,12.1")),
-        "P1 12.1/-"
-    );
-}
-
-#[test]
-fn tubes_across_the_top_are_places_where_the_rows_are_their_sides() {
-    let all =
-        one("Date:,2024-05-20\nReadings in mm\n\nElevation,Tube No.,5,10,15\n6 m,Left,5.4,5.5,5.1\n,Right,5.3,5.5,5.2");
-    assert!(margins(&all).contains("15 5.1/-"), "{}", margins(&all));
-}
-
-#[test]
 fn a_side_among_the_points_of_a_survey_is_read() {
     let all = one("Spool,2022-02-14,,,2024-02-19,,\n,Top,Side,Invert,Top,Side,Invert\n\
                    SP-1,12.4,11.1,12.1,12.0,7.7,9.7\nSP-2,12.5,12.2,12.0,12.1,11.5,9.9");
     assert_eq!(margins(&all), "SP-1 7.7/-; SP-2 9.9/-");
-}
-
-#[test]
-fn a_unit_in_a_sentence_and_a_year_of_building_do_not_upset_the_titles() {
-    let all = one("Commissioned,2006,Date of Inspection,2024-09-17\nReadings in mils. Red = replace\n\n\
-                   TML,Thickness\n1,250\n2,200");
-    assert_eq!(listed(&all), "/1 2024-09-17 6.35; /2 2024-09-17 5.08");
-}
-
-#[test]
-fn one_location_for_all_the_assets_is_their_site() {
-    let all =
-        one("Point,Asset,Location,Date,Thickness (mm)\n441,V-1,ACID,2016-03-15,15.6\n441,V-1,ACID,2024-04-16,14.4\n\
-                   442,V-1,ACID,2016-03-15,15.5\n442,V-1,ACID,2024-04-16,13.9\n\
-                   443,V-2,ACID,2016-03-15,9.6\n443,V-2,ACID,2024-04-16,9.1");
-    assert_eq!(margins(&all), "V-1:441 14.4/-; V-1:442 13.9/-; V-2:443 9.1/-");
-}
-
-#[test]
-fn a_serial_number_is_no_date() {
-    let all = one("Created:,2019-10-15\nGauge S/N:,45890\n\nLocation,Thickness (mm)\nP1,9.4\nP2,9.1");
-    assert_eq!(listed(&all), "/P1 2019-10-15 9.4; /P2 2019-10-15 9.1");
 }
 
 #[test]

@@ -1,10 +1,6 @@
 //! Limits that stand in titles, remarks and registers, and the parts that they are for.
 
-use crate::{listed, mapped, margins, one, refusal, sheets, warns};
-
-fn told(all: &remlife_ingest::Readings, code: &str) -> Vec<String> {
-    all.notices.iter().filter(|notice| notice.code == code).map(|notice| notice.message.clone()).collect()
-}
+use crate::{mapped, margins, one, refusal, sheets, told, warns};
 
 #[test]
 fn a_box_of_design_data_gives_each_part_its_own() {
@@ -74,14 +70,6 @@ fn of_two_rows_of_minimums_the_greater_counts() {
 }
 
 #[test]
-fn a_year_in_a_header_has_the_day_that_a_title_gives() {
-    let all =
-        one("Baseline survey 2010-09-21; current survey 2024-09-24; next survey 2017-03-01; Sent: 2017-11-18\n\n\
-                   CML,2010 (mm),2017 (mm),2024 (mm)\n1,9.0,8.9,8.8");
-    assert_eq!(listed(&all), "/1 2010-09-21 9; /1 2017-01-01 8.9; /1 2024-09-24 8.8");
-}
-
-#[test]
 fn tags_name_the_rows_and_a_plate_or_a_size_gives_the_nominal() {
     let by_size = one("Allowed loss: 20 %\n\nRef,Section,2015-06-16,2025-06-17\n\
                        M6,CHS 76.1 x 5.0,4.87,4.67\nM7,CHS 76.1 x 5.0,4.93,4.75\nM8,CHS 60.3 x 4.0,3.93,3.73");
@@ -89,22 +77,6 @@ fn tags_name_the_rows_and_a_plate_or_a_size_gives_the_nominal() {
     let by_plate = one("Allowed loss: 20 %\n\nCan,Chainage (m),Plate (mm),2009-07-14,2023-08-22\n\
                         C3,18,10,9.6,8.7\nC17,102,12,11.6,10.6");
     assert_eq!(margins(&by_plate), "C3 8.7/8; C17 10.6/9.6");
-}
-
-#[test]
-fn two_lines_that_are_measured_a_day_apart_do_not_merge() {
-    let all = one("Strang,CML,Date,Thickness (mm)\nA,1,2019-05-20,9.4\nB,1,2019-05-21,9.3\n\
-                   A,1,2024-05-20,7.9\nB,1,2024-05-21,7.8");
-    assert_eq!(margins(&all), "A:1 7.9/-; B:1 7.8/-");
-}
-
-#[test]
-fn dated_titles_between_the_rows_are_surveys_and_no_repeats() {
-    let all = one("Shell UT (mm)\n\nCourse,Course 1,Course 2\nNominal,14,12\nT-min (API 653),11.2,9.1\n\
-                   Inspection of 19 March 2013\nNorth,13.6,11.6\nEast,13.4,11.5\n\
-                   Inspection of 24 April 2018\nNorth,13.2,11.3\nEast,13.1,11.2");
-    assert!(margins(&all).starts_with("East / Course 1 13.1/11.2; East / Course 2 11.2/9.1"), "{}", margins(&all));
-    assert!(!warns(&all, "names-come-again") && all.sheets[0].layout.starts_with("2 surveys"));
 }
 
 #[test]
@@ -172,13 +144,6 @@ fn a_note_under_a_named_component_gives_each_part_its_minimum() {
 }
 
 #[test]
-fn the_kinds_of_outage_name_no_places() {
-    let all = one("Outage,Date,Bend (mm),Riser (mm)\nMinor,2014-04-15,3.0,6.7\nMajor,2017-10-17,2.6,6.4\n\
-                   Minor,2021-04-20,2.3,6.1\nPlug / replace at,,1.7,4.3");
-    assert_eq!(margins(&all), "Bend (mm) 2.3/1.7; Riser (mm) 6.1/4.3");
-}
-
-#[test]
 fn naming_one_column_of_readings_does_not_drop_the_thicker_plates_beside_it() {
     let text =
         "Date:,2024-05-14\n\nPile,Outpan (mm),Web (mm),Inpan (mm)\n1,14.3,8.4,14.6\n2,14.7,8.1,14.2\n3,14.1,7.9,14.5";
@@ -191,14 +156,6 @@ fn a_length_in_a_title_does_not_hide_the_limits_in_a_note() {
     let all = one("57 ft barge\n\nLocation,2017-04-25,2024-04-16\n1,9.4,9.0\n2,9.5,8.8\n\n\
                    Insurers ask for work where the plate is under 7.0 mm.");
     assert!(told(&all, "possible-minimum")[0].contains("minimum=7 mm"));
-}
-
-#[test]
-fn retests_under_a_later_date_are_of_that_date() {
-    let under =
-        |title: &str| one(&format!("CML,2021-06-15,2024-06-18\n1,6.1,5.6\n2,6.0,5.1\n{title} 2024-09-24\n2,,4.3"));
-    assert!(listed(&under("Follow-up of")).ends_with("/2 2024-06-18 5.1; /2 2024-09-24 4.3"));
-    assert!(told(&under("Scaffold"), "date-in-title")[0].contains("later date"));
 }
 
 #[test]

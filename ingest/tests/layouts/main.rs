@@ -4,7 +4,9 @@ mod columns;
 mod forms;
 mod limits;
 mod marks;
+mod places;
 mod registers;
+mod title_dates;
 
 use remlife_ingest::{DateOrder, Error, File, Mapping, Options, Reading, Readings, Status, read};
 
@@ -27,6 +29,10 @@ fn mapped(files: &[(&str, &str)], pairs: &[&str]) -> Result<Readings, Error> {
     let mut options = Options::default();
     options.mappings = Mapping::all_from_pairs(&pairs, &names)?;
     read_with(files, &options)
+}
+
+fn told(all: &Readings, code: &str) -> Vec<String> {
+    all.notices.iter().filter(|notice| notice.code == code).map(|notice| notice.message.clone()).collect()
 }
 
 fn warns(all: &Readings, code: &str) -> bool {

@@ -13,8 +13,7 @@ use crate::words::header_words;
 impl Leftover<'_> {
     /// It stays the same for each place, under the readings, in a table that has no limit.
     pub(super) fn is_only_threshold(&self, layout: &Layout, behaviour: &Behaviour) -> bool {
-        let is_like_minimum = behaviour.course == Course::Steady && (0.2..1.0).contains(&behaviour.ratio);
-        is_like_minimum && !layout.has_limit(self.context) && !self.table.mapped.contains(&Role::Minimum)
+        behaviour.is_like_minimum() && !layout.has_limit(self.context) && !self.table.mapped.contains(&Role::Minimum)
     }
 
     /// "Min incl. margin" is worked out from the minimum, and is one itself. A margin over the minimum changes with the
@@ -22,8 +21,7 @@ impl Leftover<'_> {
     pub(super) fn is_minimum_with_margin(&self, behaviour: &Behaviour) -> bool {
         let said = header_words(&self.column.text);
         let names_minimum = says_limit(&self.column.text) || said.iter().any(|word| VOCABULARY.fits("@least", word));
-        let is_like_minimum = behaviour.course == Course::Steady && (0.2..1.0).contains(&behaviour.ratio);
-        names_minimum && is_like_minimum && !VOCABULARY.alarms.any_of(&said)
+        names_minimum && behaviour.is_like_minimum() && !VOCABULARY.alarms.any_of(&said)
     }
 
     /// An alarm is not the retirement thickness, though it is often set there. A header that is not understood may be.

@@ -87,7 +87,7 @@ fn put_in_order(layout: &mut Layout) {
 fn holds_levels(column: &Column) -> bool {
     let names_level = column.role() == Some(Role::Depth)
         || (column.label.number.is_none() && VOCABULARY.own_places.any_of(&header_words(&column.text)));
-    names_level && !column.label.speaks_of_wall && 2 * column.profile.distinct <= column.profile.filled
+    names_level && !column.label.speaks_of_wall && column.profile.repeats_values()
 }
 
 fn level_of(layout: &mut Layout, level: Level) -> &mut Vec<u32> {
@@ -181,9 +181,8 @@ impl<'n> Naming<'n> {
         let first_data = layout.data_columns().into_iter().min().unwrap_or(u32::MAX);
         let stands_among_names = |column: &Column| {
             let is_distance = column.label.length_unit().is_some() && column.label.wall_unit().is_none();
-            let comes_again = 2 * column.profile.distinct <= column.profile.filled;
             let is_depth_of_water = column.role() == Some(Role::Depth) && column.label.wall_unit().is_none();
-            column.index < first_data && comes_again && (is_distance || is_depth_of_water)
+            column.index < first_data && column.profile.repeats_values() && (is_distance || is_depth_of_water)
         };
         let could_be = |column: &&Column| {
             let by_header = match column.role() {
@@ -242,9 +241,8 @@ impl<'n> Naming<'n> {
             && first.profile.is_unique_to_rows()
             && !first.profile.holds_dates()
             && self.table.cells(first.index).all(is_tag);
-        let has_surveys_across = layout.readings.iter().any(|reading| reading.when != layout.readings[0].when);
         let is_open = layout.is_free(first.index) && !first.is_mapped && !layout.location.is_empty();
-        if holds_tags && has_surveys_across && is_open && layout.location.iter().all(says_little) {
+        if holds_tags && layout.has_surveys_across() && is_open && layout.location.iter().all(says_little) {
             layout.location = vec![first.index];
         }
     }

@@ -100,7 +100,7 @@ impl<'n> Naming<'n> {
             };
         }
         // With one survey, nothing can be seen to come again. A few clashes are repeats, and many are not.
-        let has_surveys_across = layout.readings.iter().any(|reading| reading.when != layout.readings[0].when);
+        let has_surveys_across = layout.has_surveys_across();
         match profile.is_unique_to_rows() && !has_surveys_across {
             // A row holds its place's whole history, so another row is another place.
             _ if has_surveys_across && column.role().is_none() => Some(Effect::Separates),

@@ -1,0 +1,41 @@
+//! The dates that titles give, and what in them is no date.
+
+use crate::{listed, margins, one, told, warns};
+
+#[test]
+fn a_unit_in_a_sentence_and_a_year_of_building_do_not_upset_the_titles() {
+    let all = one("Commissioned,2006,Date of Inspection,2024-09-17\nReadings in mils. Red = replace\n\n\
+                   TML,Thickness\n1,250\n2,200");
+    assert_eq!(listed(&all), "/1 2024-09-17 6.35; /2 2024-09-17 5.08");
+}
+
+#[test]
+fn a_serial_number_is_no_date() {
+    let all = one("Created:,2019-10-15\nGauge S/N:,45890\n\nLocation,Thickness (mm)\nP1,9.4\nP2,9.1");
+    assert_eq!(listed(&all), "/P1 2019-10-15 9.4; /P2 2019-10-15 9.1");
+}
+
+#[test]
+fn a_year_in_a_header_has_the_day_that_a_title_gives() {
+    let all =
+        one("Baseline survey 2010-09-21; current survey 2024-09-24; next survey 2017-03-01; Sent: 2017-11-18\n\n\
+                   CML,2010 (mm),2017 (mm),2024 (mm)\n1,9.0,8.9,8.8");
+    assert_eq!(listed(&all), "/1 2010-09-21 9; /1 2017-01-01 8.9; /1 2024-09-24 8.8");
+}
+
+#[test]
+fn dated_titles_between_the_rows_are_surveys_and_no_repeats() {
+    let all = one("Shell UT (mm)\n\nCourse,Course 1,Course 2\nNominal,14,12\nT-min (API 653),11.2,9.1\n\
+                   Inspection of 19 March 2013\nNorth,13.6,11.6\nEast,13.4,11.5\n\
+                   Inspection of 24 April 2018\nNorth,13.2,11.3\nEast,13.1,11.2");
+    assert!(margins(&all).starts_with("East / Course 1 13.1/11.2; East / Course 2 11.2/9.1"), "{}", margins(&all));
+    assert!(!warns(&all, "names-come-again") && all.sheets[0].layout.starts_with("2 surveys"));
+}
+
+#[test]
+fn retests_under_a_later_date_are_of_that_date() {
+    let under =
+        |title: &str| one(&format!("CML,2021-06-15,2024-06-18\n1,6.1,5.6\n2,6.0,5.1\n{title} 2024-09-24\n2,,4.3"));
+    assert!(listed(&under("Follow-up of")).ends_with("/2 2024-06-18 5.1; /2 2024-09-24 4.3"));
+    assert!(told(&under("Scaffold"), "date-in-title")[0].contains("later date"));
+}
