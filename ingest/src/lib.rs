@@ -12,6 +12,7 @@
 //! Between the last two, `register` joins the nominals and minimums that other sheets and files give.
 
 mod account;
+mod asides;
 mod calendar;
 mod cells;
 mod checks;

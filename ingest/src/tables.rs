@@ -2,9 +2,9 @@
 
 use crate::account::SheetAccount;
 use crate::calendar::Calendar;
-use crate::cells::Sheet;
+use crate::cells::{Row, Sheet};
 use crate::context::{Context, FoundDate, states_design_data};
-use crate::header::{self, Block};
+use crate::header::{self, Block, Panel, panel_titles};
 use crate::label::Label;
 use crate::layout::{self, Given, Layout, Refusal, Taken};
 use crate::numbers::Measure;
@@ -12,7 +12,7 @@ use crate::pending::{Pending, TableRecord};
 use crate::readings::Readings;
 use crate::values::{Outcome, Walk};
 use crate::vocabulary::Role;
-use crate::{Error, Notice, names};
+use crate::{Error, Notice, asides, names};
 use std::ops::Range;
 
 /// Notes are sought in this many last rows of a sheet, and titles in this many rows above a table.
@@ -47,6 +47,8 @@ impl SheetReader<'_> {
         let heads_readings = |heading: &header::Heading| {
             heading.label.role() == Some(Role::Thickness) || heading.label.position.is_some()
         };
+        let first_reading = self.out.readings.len();
+        let mut outside: Vec<Row> = Vec::new();
         let mut refusals = Vec::new();
         let mut done = 0;
         // Where nothing above the first table dates it, the tables may be dated where they are signed.
@@ -54,18 +56,19 @@ impl SheetReader<'_> {
         for (number, block) in blocks.iter().enumerate() {
             let has_title_row = block.header.len() > 1 && sheet.row(block.header.start).cells.len() <= 2;
             let titles = done.min(block.header.start)..block.header.start + usize::from(has_title_row);
-            let mut own = context.updated(sheet, sheet.rows(titles.clone()));
+            let mut panels = self.panels(block, &context, titles.clone());
             if done == 0 {
-                dates_follow = own.date.is_none();
+                dates_follow = panels.iter().all(|(_, own)| own.date.is_none());
             }
-            if dates_follow {
-                own.date = self.date_under(block, blocks.get(number + 1)).or(own.date);
+            for (_, own) in panels.iter_mut().filter(|_| dates_follow) {
+                own.date = self.date_under(block, blocks.get(number + 1)).or(own.date.take());
             }
-            match self.layouts(block, &own) {
+            match self.layouts(block, panels) {
                 Ok(layouts) => {
                     sheet
                         .rows(done..block.rows.start)
                         .for_each(|row| self.account.skip(row.index(), "title or header"));
+                    outside.extend(sheet.rows(done..block.header.start));
                     context = self.walk(block, layouts, titles)?;
                     done = block.rows.end;
                 }
@@ -82,6 +85,11 @@ impl SheetReader<'_> {
             }
         }
         sheet.rows(done..sheet.len()).for_each(|row| self.account.skip(row.index(), "title or note"));
+        if done > 0 {
+            outside.extend(sheet.rows(done..sheet.len()));
+            self.tell(&asides::audit_stray_rows(sheet, &outside, self.out, first_reading));
+            self.tell(&asides::audit_comments(sheet, &self.out.readings[first_reading..]));
+        }
         if done == 0 && sheet.text_above.is_some() {
             *self.page = self.page.updated(sheet, sheet.rows(0..sheet.len()));
         }
@@ -126,19 +134,41 @@ impl SheetReader<'_> {
         }
     }
 
-    /// The layout of each panel, with its context.
-    fn layouts(&self, block: &Block, context: &Context) -> Result<Vec<(Layout, Context)>, Refusal> {
+    /// Each panel of a table, with what the titles add to `context` for it.
+    fn panels(&self, block: &Block, context: &Context, titles: Range<usize>) -> Vec<(Panel, Context)> {
         // A mapping that names the readings has named them for one table.
         let is_one_table = self.given.mapping.thickness.as_ref().is_some_and(|columns| !columns.only_adds());
-        let panels =
-            if is_one_table { vec![header::Panel::whole(&block.headings)] } else { header::panels(&block.headings) };
+        let panels = if is_one_table { vec![Panel::whole(&block.headings)] } else { header::panels(&block.headings) };
+        let rows: Vec<(Row, Option<Vec<Row>>)> =
+            self.sheet.rows(titles).map(|row| (row, panel_titles::parts(row, &panels))).collect();
+        let context_of = |at: usize| {
+            let own_rows = rows.iter().map(|(row, parts)| parts.as_ref().map_or(*row, |parts| parts[at]));
+            context.updated(self.sheet, own_rows)
+        };
+        let contexts: Vec<Context> = (0..panels.len()).map(context_of).collect();
+        let date = |own: &Context| own.date.as_ref().map(|found| found.date);
+        let are_components = contexts.windows(2).any(|pair| pair[0].component != pair[1].component);
+        let is_of_one_time = |row| panel_titles::share_a_year(&panels, row);
+        let are_surveys = contexts.windows(2).any(|pair| date(&pair[0]) != date(&pair[1]))
+            || !self.sheet.rows(block.rows.clone()).take(1).all(is_of_one_time);
+        let mut parted = rows.iter().filter_map(|(_, parts)| parts.as_deref());
+        let names = parted.find_map(panel_titles::names).filter(|_| !are_surveys);
+        let named = |(at, (mut panel, own)): (usize, (Panel, Context))| {
+            let name = names.as_ref().map(|names| names[at].clone());
+            panel.title = panel.title.or(name).filter(|_| !are_components);
+            (panel, own)
+        };
+        panels.into_iter().zip(contexts).enumerate().map(named).collect()
+    }
+
+    /// The layout of each panel, with its context.
+    fn layouts(&self, block: &Block, panels: Vec<(Panel, Context)>) -> Result<Vec<(Layout, Context)>, Refusal> {
+        let is_only_table = self.given.is_only_table && panels.len() == 1;
         let mut layouts = Vec::new();
         let mut refusal = None;
-        for panel in &panels {
-            let mut own = context.clone();
-            let is_only_table = self.given.is_only_table && panels.len() == 1;
+        for (panel, mut own) in panels {
             let given = Given { order: self.calendar.order, is_only_table, ..self.given };
-            match layout::detect(self.sheet, block, panel, &mut own, given) {
+            match layout::detect(self.sheet, block, &panel, &mut own, given) {
                 Ok(layout) => layouts.push((layout, own)),
                 // A form's last panels may not have been filled in.
                 Err(found) if found.standing == layout::Standing::Aside => refusal = Some(found),

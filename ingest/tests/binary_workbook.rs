@@ -58,11 +58,16 @@ fn an_xlsb_workbook_gives_its_readings_and_their_cells() {
         ["A", "42005", "8.6", "0.7"],
         ["A", "42005", "9.9", "0.7"],
     ]);
+    let sheet_links = "<Relationships><Relationship Type=\"x/comments\" Target=\"../comments1.bin\"/></Relationships>";
+    let on_c3 = record(635, &[&[0u32, 2, 2, 2, 2].map(u32::to_le_bytes).concat(), &[0; 16]]);
+    let comments = [on_c3, record(637, &[&[0], &wide("6.5 beside the weld")])].concat();
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in [
         ("xl/workbook.bin", &book[..]),
         ("xl/_rels/workbook.bin.rels", links.as_bytes()),
         ("xl/worksheets/sheet1.bin", &cells[..]),
+        ("xl/worksheets/_rels/sheet1.bin.rels", sheet_links.as_bytes()),
+        ("xl/comments1.bin", &comments[..]),
         ("xl/styles.bin", &styles()[..]),
     ] {
         archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -75,6 +80,7 @@ fn an_xlsb_workbook_gives_its_readings_and_their_cells() {
     let all = read(&[File { name: "book.xlsb", bytes: &bytes }], &options).unwrap();
     assert_eq!((all.readings[0].minimum(), all.readings[2].status), (Some(7.0), Status::Withdrawn));
     assert!(all.notices.iter().any(|notice| notice.code == "hidden-rows" && notice.source.ends_with("A2")));
+    assert!(all.notices.iter().any(|notice| notice.code == "thinner-not-used" && notice.source.ends_with("C3")));
     let found: Vec<_> =
         all.readings[..2].iter().map(|r| format!("{} {} {}", all.source(r), r.date.unwrap(), r.thickness)).collect();
     assert_eq!(found, ["book.xlsb [Замеры] C2 2010-01-01 9.1", "book.xlsb [Замеры] C3 2015-01-01 8.6"]);

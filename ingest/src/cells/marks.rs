@@ -57,8 +57,17 @@ pub struct Merge {
     pub columns: RangeInclusive<u32>,
 }
 
+/// A comment on a cell, or the words in a text box.
+#[derive(Debug, Default)]
+pub struct Comment {
+    /// Its row and column. A text box has none.
+    pub cell: Option<(u32, u32)>,
+    pub text: String,
+}
+
 #[derive(Debug, Default)]
 pub struct Marks {
+    pub comments: Vec<Comment>,
     /// By row and column.
     pub struck: HashSet<(u32, u32)>,
     pub hidden_rows: Vec<RangeInclusive<u32>>,

@@ -6,11 +6,13 @@ mod encoding;
 mod marks;
 mod markup;
 mod parquet;
+mod pivot;
 mod sheet;
 mod spaced;
 mod workbook;
 
 pub use builder::UNCALCULATED;
+pub use marks::Comment;
 pub use sheet::{Cell, Content, Row, Sheet, Value, address, column_index, column_letters, sheet_place};
 
 use crate::{Error, limits};
@@ -26,12 +28,14 @@ pub struct File<'a> {
 /// The sheets of a file. Hidden ones are left empty, unless `wanted` names them.
 pub fn read(file: File, wanted: &[&str]) -> Result<Vec<Sheet>, Error> {
     limits::check_size(file.name, file.bytes.len() as u64)?;
-    match file.bytes {
+    let mut sheets = match file.bytes {
         [b'P', b'K', 3, 4, ..] => workbook::zipped(file, wanted),
         [0xD0, 0xCF, 0x11, 0xE0, ..] => workbook::xls(file, wanted),
         [b'P', b'A', b'R', b'1', ..] => parquet::read(file).map(|sheet| vec![sheet]),
         _ => read_text(file, wanted),
-    }
+    }?;
+    sheets.iter_mut().for_each(pivot::drop_subtotals);
+    Ok(sheets)
 }
 
 fn read_text(file: File, wanted: &[&str]) -> Result<Vec<Sheet>, Error> {

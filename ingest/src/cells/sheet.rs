@@ -109,6 +109,13 @@ impl<'a> Row<'a> {
         self.id(column).map(|id| &self.values[id as usize])
     }
 
+    /// Its cells in these columns, if it has any.
+    pub fn within(&self, columns: std::ops::Range<u32>) -> Option<Self> {
+        let first_from = |column: u32| self.cells.partition_point(|cell| cell.column < column);
+        let cells = &self.cells[first_from(columns.start)..first_from(columns.end)];
+        (!cells.is_empty()).then_some(Self { cells, values: self.values })
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (u32, &'a Value)> + Clone + use<'a> {
         let values = self.values;
         self.cells.iter().map(move |cell| (cell.column, &values[cell.value as usize]))
@@ -144,6 +151,12 @@ impl Sheet {
         });
         self.starts = std::iter::once(0).chain(ends).collect();
         self.cells = cells;
+    }
+
+    pub(super) fn retain_cells(&mut self, keep: impl Fn(&Cell) -> bool) {
+        let mut cells = std::mem::take(&mut self.cells);
+        cells.retain(keep);
+        self.set_cells(cells);
     }
 
     /// A cell's value, or that of the cell above which is merged with it.

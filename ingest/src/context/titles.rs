@@ -216,7 +216,9 @@ impl Context {
             let label = Label::of(sentence);
             let is_size =
                 |pair: &[String]| pair[0].parse::<u32>().is_ok_and(|n| n < 1800) && Unit::find(&pair[1]) == label.unit;
-            let is_of_readings = !words(sentence).windows(2).any(is_size) && label.role() != Some(Role::Other);
+            let is_bracketed = label.unit.is_some_and(|unit| sentence.contains(&format!("({})", unit.symbol)));
+            let has_size = !is_bracketed && words(sentence).windows(2).any(is_size);
+            let is_of_readings = !has_size && label.role() != Some(Role::Other);
             self.unit = label.wall_unit().filter(|_| is_of_readings).or(self.unit);
         }
     }
@@ -240,6 +242,10 @@ impl Context {
         let built = sentences(&text).map(Label::of).find(starts_service).and_then(|label| label.date);
         let built = built.map(|date| FoundDate { date, source: Source::FreeText, place: place.into() });
         self.in_service = self.in_service.take().or(built);
+        let is_earlier = |label: &Label| label.era == Some(Era::Earlier) && label.role() != Some(Role::Record);
+        let earlier = sentences(&text).map(Label::of).filter(is_earlier).find_map(|label| label.date);
+        let earlier = earlier.map(|date| FoundDate { date, source: Source::FreeText, place: place.into() });
+        self.earlier_date = self.earlier_date.take().or(earlier);
         self.read_unit(&text);
         // "Line P-101" is a key and its value with nothing between them.
         let first_clause = clauses(&text).next().unwrap_or_default();

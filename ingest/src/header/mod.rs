@@ -3,6 +3,7 @@
 //! A header is known by its words where it has any of the trade, and otherwise by the numbers that stand under it.
 
 mod headings;
+pub mod panel_titles;
 mod panels;
 mod rows;
 

@@ -12,13 +12,15 @@ pub struct Panel {
     pub headings: Vec<Heading>,
     /// The columns of the other panels.
     pub foreign: Vec<Range<u32>>,
+    /// Its own columns, if it is one of several that are alike.
+    pub span: Option<Range<u32>>,
     /// What its headers call it.
     pub title: Option<String>,
 }
 
 impl Panel {
     pub fn whole(headings: &[Heading]) -> Self {
-        Self { headings: headings.to_vec(), foreign: Vec::new(), title: None }
+        Self { headings: headings.to_vec(), foreign: Vec::new(), span: None, title: None }
     }
 }
 
@@ -38,11 +40,11 @@ pub fn panels(headings: &[Heading]) -> Vec<Panel> {
     };
     let panel = |(own, &anchor): (&Range<usize>, &usize)| {
         let others = spans.iter().filter(|span| *span != own);
-        let foreign: Vec<Range<u32>> =
-            others.map(|span| headings[span.start].index..headings[span.end - 1].index + 1).collect();
+        let columns = |span: &Range<usize>| headings[span.start].index..headings[span.end - 1].index + 1;
+        let foreign: Vec<Range<u32>> = others.map(columns).collect();
         let is_own = |heading: &&Heading| !foreign.iter().any(|columns| columns.contains(&heading.index));
         let title = title(&headings[anchor], anchors.iter().map(|&other| &headings[other]));
-        Panel { headings: headings.iter().filter(is_own).cloned().collect(), foreign, title }
+        Panel { headings: headings.iter().filter(is_own).cloned().collect(), foreign, span: Some(columns(own)), title }
     };
     let mut panels: Vec<Panel> = spans.iter().zip(&anchors).map(panel).collect();
     // Words over only some of them are a title of the whole table that happens to stand there.
@@ -78,6 +80,7 @@ fn set_apart(headings: &[Heading]) -> Vec<Panel> {
     panels.push(Panel {
         headings: headings[at..].to_vec(),
         foreign: std::iter::once(0..border).collect(),
+        span: None,
         title: None,
     });
     panels

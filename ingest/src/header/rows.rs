@@ -209,6 +209,7 @@ pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
     let stands_apart = at + 1 < sheet.len() && sheet.row(at + 1).index() > row.index() + 1;
     if row.cells.len() < 2
         || has_key_and_value(row)
+        || (at + 1 < sheet.len() && is_date_over(row, sheet.row(at + 1)) && starts_table(sheet, at + 1))
         || (stands_apart && row.cells.len() == 2 && row.iter().any(|(_, value)| holds_key(value)))
         || row.iter().all(|(_, value)| holds_key(value) && !ends_in_colon(value))
     {
@@ -229,6 +230,13 @@ pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
         || opens_with_time
         || (signs.surveys >= 2 && !has_small);
     by_words || stands_over_numbers(sheet, at) || heads_percents(sheet, at)
+}
+
+/// Such as `Printed | 2025-01-20`, over a wider header that has a word of its own for the first column.
+fn is_date_over(row: Row, header: Row) -> bool {
+    let [(key_column, key), (_, date)] = row.iter().collect::<Vec<_>>()[..] else { return false };
+    let is_key = !key.text().contains(|c: char| c.is_ascii_digit()) && key.label().role().is_none_or(Role::is_needless);
+    is_key && date.label().date.is_some() && header.cells.len() > row.cells.len() && header.id(key_column).is_some()
 }
 
 /// "Max. wastage" over a column of percentages.
@@ -393,6 +401,7 @@ pub fn groups_columns(above: Row, header: Row) -> bool {
         let is_data = is_measurement(value) || (is_number(value) && !has_groups);
         holds_key(value) || ends_in_colon(value) || starts_with_colon(value) || is_data || states_design(value)
     };
-    let is_about_table = starts_at_left && (above.cells.len() == 1 || is_key);
+    let is_about_table =
+        starts_at_left && (above.cells.len() == 1 || is_key || (is_packed && is_date_over(above, header)));
     !is_about_table && !is_design_row(above) && !has_key_and_value(above) && !above.iter().any(is_foreign)
 }

@@ -1,7 +1,7 @@
 //! Writes a mapping's decisions onto the columns, so that detection goes on from there.
 
-use super::When;
 use super::table::{Column, Table};
+use super::{Layout, When};
 use crate::Error;
 use crate::cells::column_index;
 use crate::context::{Context, FoundDate, Stated};
@@ -43,6 +43,23 @@ pub fn gives_minimum_outright(table: &Table, context: &Context) -> bool {
     let is_given = table.given.mapping.minimum.as_ref().is_some_and(|entries| !entries.0.is_empty());
     let has_column = table.with_role(Role::Minimum).iter().any(|column| column.is_mapped);
     is_given && table.mapped.contains(&Role::Minimum) && !has_column && context.minimum.is_some()
+}
+
+/// A mapping may name a column of dates for readings that all have dates of their own.
+pub fn tell_of_unused(table: &Table, layout: &mut Layout) {
+    let is_unused = |column: &&Column| column.is_mapped && column.profile.filled > 0 && layout.is_free(column.index);
+    let notice = |column: &Column| {
+        let message = format!(
+            "the mapping names {} for the dates, but the readings are dated by their own headers. To overrule those, \
+             give each column of readings its dates, as in --map \"thickness=D @ {}\"",
+            column.title(),
+            crate::cells::column_letters(column.index)
+        );
+        table.notice("mapping-not-used", column, message)
+    };
+    let dates = table.with_role(Role::Date).into_iter().filter(|_| !layout.is_register());
+    let notices: Vec<_> = dates.filter(is_unused).map(notice).collect();
+    layout.notices.extend(notices);
 }
 
 fn assign(table: &mut Table, context: &mut Context, role: Role, key: &str, entries: &Columns) -> Result<(), Error> {

@@ -331,6 +331,7 @@ fn settle_the_rest(table: &Table, context: &mut Context, layout: &mut Layout) ->
         nominal::point_at_nominal(table, context, layout);
     }
     points::name(table, context, layout);
+    mapped::tell_of_unused(table, layout);
     layout.typical_wall = behaviour::Walls::of(table, layout).typical;
     Ok(())
 }

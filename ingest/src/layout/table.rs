@@ -45,6 +45,11 @@ impl Column {
         self.label.role()
     }
 
+    /// By its header or by its cells.
+    pub fn holds_shares(&self) -> bool {
+        self.label.percent || self.profile.holds_percents()
+    }
+
     /// Its header in quotes, or its letter.
     pub fn title(&self) -> String {
         if self.text.is_empty() {
@@ -152,7 +157,7 @@ impl<'a> Table<'a> {
 
     /// What a column's bare numbers are in.
     pub fn scale(&self, column: &Column) -> Scale {
-        if !column.label.percent && !column.profile.holds_percents() {
+        if !column.holds_shares() {
             return Scale::of(column.label.length_unit());
         }
         let greatest = self.cells(column.index).filter_map(|value| value.measure.unitless()).reduce(f64::max);
@@ -293,8 +298,7 @@ fn mark_allowed_losses(columns: &mut [Column]) {
     }
     for column in columns {
         let says_most = header_words(&column.text).iter().any(|word| VOCABULARY.fits("@most", word));
-        let is_round_share =
-            (column.label.percent || column.profile.holds_percents()) && column.profile.with_decimals == 0;
+        let is_round_share = column.holds_shares() && column.profile.with_decimals == 0;
         if says_most && is_round_share && column.role() == Some(Role::Loss) {
             column.heading.label.meaning = Some(Meaning { role: Role::Allowance, rank: 0, whole: true });
         }

@@ -85,7 +85,7 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
         evidence.or_else(|| infer(table, &walls, typical, &numbers)).ok_or_else(|| question(table, typical))?;
     let name = if unit.symbol == "in" { "inches" } else { unit.symbol };
     let message = format!(
-        "no unit is stated, so the thicknesses are taken to be in {name}, because {reason}. If that is wrong, add \
+        "the headers of the readings give no unit, so they are taken to be in {name}, because {reason}. If that is wrong, add \
          --unit with mm, in or mils"
     );
     layout.notices.push(Notice::new("unit-assumed", table.sheet.place(), message));

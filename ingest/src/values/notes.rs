@@ -1,15 +1,13 @@
 //! Notes between and under the rows that tell of a thinner wall, or a greater minimum, than the table does.
 
 use super::Walk;
+use crate::asides::{LEAST_SHARE, MEND};
 use crate::cells::Row;
 use crate::layout::SAME_LENGTH;
 use crate::numbers::lengths_in;
 use crate::phrases::{says_holed, says_retest};
 use crate::spelling::key;
 use foldhash::HashMap;
-
-/// A number in a note that is under this share of the wall is a rate or a tolerance.
-pub const LEAST_SHARE: f64 = 0.1;
 
 impl Walk<'_> {
     /// The table's readings start at `first`.
@@ -37,8 +35,8 @@ impl Walk<'_> {
                 || thinnest.values().copied().reduce(f64::min).filter(|_| says_retest(&text) || least == 0.0);
             if of_named.or_else(of_table).is_some_and(|wall| least < wall - SAME_LENGTH) {
                 let message = format!(
-                    "the note \"{text}\" may tell of a thinner wall than the table has, and is not used. If it does, \
-                     type that in as a reading"
+                    "the note \"{text}\" may tell of a thinner wall or a greater minimum than the table has, and is \
+                     not used. {MEND}"
                 );
                 self.notice("thinner-not-used", note, note.cells[0].column, message);
             }

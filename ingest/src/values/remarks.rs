@@ -1,9 +1,9 @@
 //! What the words beside the readings say of them.
 
-use super::notes::LEAST_SHARE;
 use super::time::Time;
 use super::{Above, RowFacts, Walk};
 use crate::Error;
+use crate::asides::{LEAST_SHARE, MEND};
 use crate::cells::Row;
 use crate::numbers::lengths_in;
 use crate::phrases::{says_holed, says_limit, says_replaced, says_void};
@@ -125,8 +125,7 @@ impl<'a> Walk<'a> {
             facts.remarks.thinnest.filter(|found| !is_limit && found.0 < thinnest - crate::layout::SAME_LENGTH)
         {
             let message = format!(
-                "\"{}\" holds a number that is less than the readings in its row, and is not used. If it is a \
-                 thickness, type it in as a reading",
+                "\"{}\" holds a number that is less than the readings in its row, and is not used. {MEND}",
                 text_of(column)
             );
             self.notice("thinner-not-used", row, column, message);

@@ -189,3 +189,16 @@ fn a_minimum_that_is_given_overrules_a_row_of_minimums() {
     let all = mapped(&[("survey.csv", text)], &["minimum=7.5 mm"]).unwrap();
     assert_eq!(margins(&all), "P1 (mm) 8.4/7.5; P2 (mm) 7.6/7.5");
 }
+
+#[test]
+fn a_percentage_is_asked_about_where_only_the_values_give_the_nominal() {
+    let text = "Plate;Oppr. tykkelse (mm);Tillatt tæring (%);17.06.2019;22.04.2024\n\
+                A1;10;20;9,3;8,8\nA2;11;20;10,4;9,8\nA3;9;20;8,7;8,3\nA4;10;20;9,6;9,1\nA5;11;20;10,3;9,7\nA6;9;20;8,5;8,1";
+    assert!(crate::refusal(text).contains("--map allowance=C"));
+}
+
+#[test]
+fn the_loss_to_date_is_no_reading() {
+    let all = one("TML (mm),A,B\nRenew at,6,6\n2014-05-19,9.6,9.7\n2019-06-17,9.1,9.3\nLoss to date,0.5,0.4");
+    assert_eq!(margins(&all), "A 9.1/6; B 9.3/6");
+}

@@ -1,9 +1,11 @@
 //! Kinds of table that inspectors keep, and readings that lie. All the data are invented.
 
+mod asides;
 mod columns;
 mod forms;
 mod limits;
 mod marks;
+mod panels;
 mod places;
 mod registers;
 mod title_dates;

@@ -52,3 +52,19 @@ fn the_kinds_of_outage_name_no_places() {
                    Minor,2021-04-20,2.3,6.1\nPlug / replace at,,1.7,4.3");
     assert_eq!(margins(&all), "Bend (mm) 2.3/1.7; Riser (mm) 6.1/4.3");
 }
+
+#[test]
+fn the_groups_of_a_pivot_table_are_components() {
+    let pivot = |caption: &str, [first, second]: [&str; 2]| {
+        one(&format!(
+            "{caption} of Thickness (mm),,Column Labels\nRow Labels,T-Ret,2019,2024\nP-1,,{first}\n1,4,9.1,8.4\n\
+             2,4,8.9,8.6\nP-2,,{second}\n1,3,6.1,5.8\n2,3,6.3,5.6\nGrand Total,,6.1,5.6"
+        ))
+    };
+    let least = pivot("Min", ["8.9,8.4", "6.1,5.6"]);
+    let mean = pivot("Average", ["9,8.5", "6.2,5.7"]);
+    for all in [&least, &mean] {
+        assert_eq!(margins(all), "P-1:1 8.4/4; P-1:2 8.6/4; P-2:1 5.8/3; P-2:2 5.6/3");
+    }
+    assert!(crate::warns(&mean, "thinner-not-used") && !crate::warns(&least, "thinner-not-used"));
+}

@@ -39,3 +39,34 @@ fn retests_under_a_later_date_are_of_that_date() {
     assert!(listed(&under("Follow-up of")).ends_with("/2 2024-06-18 5.1; /2 2024-09-24 4.3"));
     assert!(told(&under("Scaffold"), "date-in-title")[0].contains("later date"));
 }
+
+#[test]
+fn the_day_of_printing_dates_no_survey() {
+    for key in ["Printed", "Gedruckt"] {
+        let all = one(&format!(
+            "Line no.,P-1,CML no.,7\n{key},2025-01-20\n\nDate,Top (mm),Bottom (mm)\n2014-05-19,8.3,8\n2019-06-17,7.9,7.6"
+        ));
+        let expected = "P-1/7 2014-05-19 8; P-1/7 2014-05-19 8.3; P-1/7 2019-06-17 7.6; P-1/7 2019-06-17 7.9";
+        assert_eq!(listed(&all), expected);
+    }
+}
+
+#[test]
+fn dates_that_part_the_rows_of_one_place_are_asked_about_whatever_their_header() {
+    let text =
+        "Date: 2025-01-20\nCML,Entered,WT (mm)\n1,2014-05-19,8.3\n1,2019-05-19,7.9\n2,2014-05-19,8.1\n2,2019-05-19,7.7";
+    assert!(crate::refusal(text).contains("--map date=B"));
+}
+
+#[test]
+fn a_sentence_dates_the_previous_survey() {
+    let all = one("Протокол от 22.04.2024\nТрубопровод. Предыдущий замер 17.06.2019\n\
+                   Точка,Толщина предыдущая,Толщина фактическая\n1,5.6,5.3");
+    assert_eq!(listed(&all), "/1 2019-06-17 5.6; /1 2024-04-22 5.3");
+}
+
+#[test]
+fn a_mapped_date_that_the_headers_overrule_is_warned_of() {
+    let text = "CML,Date,2019-05-01 (mm),2024-05-01 (mm)\n1,2024-05-03,9.1,8.8\n2,2024-05-04,9.0,8.6";
+    assert!(crate::warns(&crate::mapped(&[("survey.csv", text)], &["date=B"]).unwrap(), "mapping-not-used"));
+}

@@ -68,15 +68,18 @@ pub fn read_xml(file: &str, source: impl BufRead, format: &str, wanted: &[&str])
             Event::End(tag) => tables.close(&local_name(tag.name().as_ref()))?,
             Event::Text(text) => tables.write(&String::from_utf8_lossy(&text)),
             Event::CData(text) => tables.write(&String::from_utf8_lossy(&text)),
-            Event::GeneralRef(name) => {
-                let escaped = format!("&{};", String::from_utf8_lossy(&name));
-                tables.write(&quick_xml::escape::unescape(&escaped).unwrap_or(" ".into()));
-            }
+            Event::GeneralRef(name) => tables.write(&entity(&name)),
             Event::Eof => return tables.finish(),
             _ => {}
         }
         buffer.clear();
     }
+}
+
+/// The character that `&name;` stands for, or a space.
+pub fn entity(name: &[u8]) -> String {
+    let escaped = format!("&{};", String::from_utf8_lossy(name));
+    quick_xml::escape::unescape(&escaped).map_or(" ".into(), Into::into)
 }
 
 fn xml_tag(tag: &BytesStart) -> Tag {

@@ -4,7 +4,7 @@ use super::Tag;
 use super::styles::Styles;
 use crate::cells::builder::Builder;
 use crate::cells::is_wanted;
-use crate::cells::marks::{Merge, Style};
+use crate::cells::marks::{Comment, Merge, Style};
 use crate::cells::sheet::Sheet;
 use crate::{Error, limits};
 
@@ -48,7 +48,10 @@ pub struct Tables<'a> {
     covered: Vec<u32>,
     /// The name of the element inside a cell that strikes its text through.
     striking: Option<String>,
-    in_comment: bool,
+    /// The comment or the text box that is open.
+    comment: Option<Comment>,
+    /// Inside the name of its author, or its date.
+    in_signature: bool,
     /// The text since the last table, a line for each paragraph.
     outside: String,
     /// Inside a part of HTML that is not shown.
@@ -69,10 +72,12 @@ impl<'a> Tables<'a> {
     }
 
     pub fn write(&mut self, text: &str) {
-        if self.styles.write(text) || self.in_comment {
+        if self.styles.write(text) || self.in_signature {
             return;
         }
-        if let Some(cell) = self.cell.as_mut() {
+        if let Some(comment) = self.comment.as_mut() {
+            comment.text.push_str(text);
+        } else if let Some(cell) = self.cell.as_mut() {
             cell.text.push_str(text);
             cell.has_plain_text |= self.striking.is_none() && !text.trim().is_empty();
         } else if self.is_html && !self.in_head {
@@ -87,7 +92,9 @@ impl<'a> Tables<'a> {
             "table" => self.open_table(tag)?,
             "table-row" | "tr" | "row" => self.open_row(tag)?,
             "table-cell" | "covered-table-cell" | "td" | "th" | "cell" => self.open_cell(tag)?,
-            "annotation" | "comment" => self.in_comment = true,
+            "annotation" | "comment" => self.open_comment(Some((self.row, self.column))),
+            "text-box" | "custom-shape" => self.open_comment(None),
+            "creator" | "date" => self.in_signature = self.comment.is_some(),
             "script" | "xml" => self.in_head = true,
             // A footnote's mark would join the number before it.
             "sup" => self.write(" ("),
@@ -105,6 +112,16 @@ impl<'a> Tables<'a> {
             }
         }
         Ok(())
+    }
+
+    fn open_comment(&mut self, cell: Option<(u32, u32)>) {
+        self.comment = Some(Comment { cell, text: String::new() });
+    }
+
+    fn close_comment(&mut self) {
+        if let Some((comment, builder)) = self.comment.take().zip(self.builder.as_mut()) {
+            builder.sheet.marks.comments.push(comment);
+        }
     }
 
     fn open_table(&mut self, tag: &Tag) -> Result<(), Error> {
@@ -180,7 +197,8 @@ impl<'a> Tables<'a> {
             "style" => self.styles.close(),
             "script" | "xml" => self.in_head = false,
             "sup" => self.write(")"),
-            "annotation" | "comment" => self.in_comment = false,
+            "annotation" | "comment" | "text-box" | "custom-shape" => self.close_comment(),
+            "creator" | "date" => self.in_signature = false,
             "table-cell" | "covered-table-cell" | "td" | "th" | "cell" => self.close_cell(),
             "table-row" | "tr" | "row" => {
                 self.close_cell();

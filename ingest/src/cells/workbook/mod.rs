@@ -2,7 +2,9 @@
 //!
 //! An empty stretch of a sheet costs no memory.
 
+mod comments;
 mod package;
+mod records;
 mod xls;
 mod xlsb;
 mod xlsx;

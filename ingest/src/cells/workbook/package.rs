@@ -1,5 +1,6 @@
 //! The parts of an xlsx or xlsb archive, and the links between them.
 
+use crate::cells::sheet::column_index;
 use crate::limits::MAX_UNPACKED_BYTES;
 use quick_xml::events::{BytesStart, Event};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -70,4 +71,10 @@ pub fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
     let found = attributes.with_checks(false).flatten().find(|one| one.key.local_name().as_ref() == name.as_bytes())?;
     let text = String::from_utf8_lossy(&found.value).into_owned();
     Some(quick_xml::escape::unescape(&text).map(Into::into).unwrap_or(text))
+}
+
+/// The row and column of an address such as `D7`.
+pub fn position(address: &str) -> Option<(u32, u32)> {
+    let (letters, number) = address.split_at(address.find(|c: char| c.is_ascii_digit())?);
+    Some((number.parse::<u32>().ok()?.checked_sub(1)?, column_index(letters)?))
 }

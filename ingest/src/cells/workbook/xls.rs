@@ -1,28 +1,32 @@
-//! xls. Styles, hidden rows and merges are taken from its records, which [MS-XLS] describes.
+//! xls. Styles, hidden rows, merges and comments are taken from its records, which [MS-XLS] describes.
 //!
 //! calamine holds a sheet as the full rectangle around its cells. So it is given a copy of the workbook in which the
 //! empty rows and columns are closed up, and each cell is then put back in its place.
 
 use super::{Book, field, put, refusal};
 use crate::cells::File;
-use crate::cells::marks::{Marks, Merge, Style, StyleTables, is_percent_format};
+use crate::cells::marks::{Comment, Marks, Merge, Style, StyleTables, is_percent_format};
 use crate::cells::sheet::Sheet;
 use crate::{Error, limits};
 use calamine::{Data, DataRef, Reader, Xls, XlsOptions};
 use foldhash::HashMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Cursor, Read, Write};
 use std::ops::Range;
 
 const END: u32 = 0x000A;
+const COMMENT: u32 = 0x001C;
 const ENCRYPTION: u32 = 0x002F;
 const FONT: u32 = 0x0031;
+const CONTINUATION: u32 = 0x003C;
+const OBJECT: u32 = 0x005D;
 const COLUMN_INFO: u32 = 0x007D;
 const SHEET: u32 = 0x0085;
 /// A run of numbers in one row.
 const NUMBERS: u32 = 0x00BD;
 const CELL_FORMAT: u32 = 0x00E0;
 const MERGES: u32 = 0x00E5;
+const TEXT_OF_OBJECT: u32 = 0x01B6;
 const ROW: u32 = 0x0208;
 const NUMBER_FORMAT: u32 = 0x041E;
 const BEGIN: u32 = 0x0809;
@@ -186,9 +190,42 @@ impl Scan {
                 _ => {}
             }
         }
+        scan.marks.comments = comments(stream, records);
         scan.rows = rows.into_iter().collect();
         scan.columns = columns.into_iter().collect();
         scan
+    }
+}
+
+/// Each object that has a text is followed by that. One that is a comment is later given its cell, by its number.
+fn comments(stream: &[u8], records: &[(u32, Range<usize>)]) -> Vec<Comment> {
+    let mut by_object: BTreeMap<u32, Comment> = BTreeMap::new();
+    let mut object = 0;
+    for (at, (kind, bytes)) in records.iter().enumerate() {
+        let record = &stream[bytes.clone()];
+        match *kind {
+            OBJECT => object = field(record, 6, 2),
+            TEXT_OF_OBJECT => {
+                let pieces = records[at + 1..].iter().take_while(|next| next.0 == CONTINUATION);
+                let text = pieces.flat_map(|(_, bytes)| letters(&stream[bytes.clone()]).chars().collect::<Vec<_>>());
+                by_object.entry(object).or_default().text = text.take(field(record, 10, 2) as usize).collect();
+            }
+            COMMENT => {
+                by_object.entry(field(record, 6, 2)).or_default().cell =
+                    Some((field(record, 0, 2), field(record, 2, 2)))
+            }
+            _ => {}
+        }
+    }
+    by_object.into_values().collect()
+}
+
+/// A first byte says whether each letter takes one byte or two.
+fn letters(piece: &[u8]) -> String {
+    match piece {
+        [0, bytes @ ..] => bytes.iter().map(|&byte| char::from(byte)).collect(),
+        [_, bytes @ ..] => encoding_rs::UTF_16LE.decode_without_bom_handling(bytes).0.into_owned(),
+        [] => String::new(),
     }
 }
 
@@ -197,4 +234,25 @@ fn renumber(record: &mut [u8], at: usize, used: &[u32]) {
     let number = field(record, at, 2);
     let rank = used.partition_point(|&other| other < number) as u16;
     record[at..at + 2].copy_from_slice(&rank.to_le_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_comment_has_the_text_that_follows_its_object() {
+        let record = |kind: u32, body: &[u8]| [&[kind as u8, (kind >> 8) as u8, body.len() as u8, 0], body].concat();
+        let stream = [
+            record(OBJECT, &[0x15, 0, 0x12, 0, 0x19, 0, 7, 0]),
+            record(TEXT_OF_OBJECT, &[0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 0, 16, 0]),
+            record(CONTINUATION, b"\0pit 3.2"),
+            // The fonts of the text.
+            record(CONTINUATION, &[0; 16]),
+            record(COMMENT, &[5, 0, 2, 0, 0, 0, 7, 0]),
+        ]
+        .concat();
+        let found = comments(&stream, &records(&stream, 0));
+        assert_eq!((found.len(), found[0].cell, found[0].text.as_str()), (1, Some((5, 2)), "pit 3.2"));
+    }
 }

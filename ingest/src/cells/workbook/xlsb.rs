@@ -1,14 +1,15 @@
 //! xlsb. Styles, hidden rows and merges are taken from its records, which [MS-XLSB] describes.
 
 use super::package::Package;
-use super::{Book, field, put, refusal};
+use super::records::{each_record, wide_text};
+use super::{Book, comments, field, put, refusal};
 use crate::Error;
 use crate::cells::File;
 use crate::cells::marks::{Marks, Merge, Style, StyleTables, is_percent_format};
 use crate::cells::sheet::Sheet;
 use calamine::{Reader, Xlsb};
 use foldhash::HashMap;
-use std::io::{self, BufRead, Cursor, Read};
+use std::io::{self, BufRead, Cursor};
 use std::ops::RangeInclusive;
 
 const ROW_HEADER: u32 = 0;
@@ -43,6 +44,7 @@ pub fn read(file: File, package: &Package, wanted: &[&str]) -> Result<Vec<Sheet>
         if let Some(part) = ids.get(name).and_then(|id| links.get(id)) {
             let marks = &mut builder.sheet.marks;
             package.part(part, |source| scan(source, &tables, &mut styles, marks)).map_err(damaged)?;
+            marks.comments = comments::read(package, part).map_err(damaged)?;
         }
         let mut cells = reader.worksheet_cells_reader(name).map_err(refuse)?;
         while let Some(cell) = cells.next_cell().map_err(refuse)? {
@@ -51,39 +53,6 @@ pub fn read(file: File, package: &Package, wanted: &[&str]) -> Result<Vec<Sheet>
         }
         Ok(())
     })
-}
-
-/// A record's type and length are written seven bits to a byte, lowest first.
-fn seven_bit_number(source: &mut dyn BufRead) -> io::Result<u32> {
-    let mut number = 0;
-    for shift in [0, 7, 14, 21] {
-        let mut byte = [0];
-        source.read_exact(&mut byte)?;
-        number |= u32::from(byte[0] & 0x7f) << shift;
-        if byte[0] < 0x80 {
-            break;
-        }
-    }
-    Ok(number)
-}
-
-fn each_record(source: &mut dyn BufRead, mut visit: impl FnMut(u32, &[u8])) -> io::Result<()> {
-    let mut record = Vec::new();
-    while !source.fill_buf()?.is_empty() {
-        let kind = seven_bit_number(source)?;
-        let length = seven_bit_number(source)?;
-        record.clear();
-        source.take(length.into()).read_to_end(&mut record)?;
-        visit(kind, &record);
-    }
-    Ok(())
-}
-
-/// A count of UTF-16 units and the units, and where they end.
-fn wide_text(record: &[u8], at: usize) -> (String, usize) {
-    let end = at.saturating_add(4).saturating_add(2 * field(record, at, 4) as usize).min(record.len());
-    let bytes = record.get(at + 4..end).unwrap_or_default();
-    (encoding_rs::UTF_16LE.decode_without_bom_handling(bytes).0.into_owned(), end)
 }
 
 /// The id of each sheet's link, by the sheet's name.

@@ -1,12 +1,12 @@
 //! xlsx and xlsm. A second pass over each sheet, beside calamine's, finds what is hidden, merged or not calculated.
 
-use super::package::{Package, attribute, each_event};
-use super::{Book, put, refusal};
+use super::package::{Package, attribute, each_event, position};
+use super::{Book, comments, put, refusal};
 use crate::Error;
 use crate::cells::File;
 use crate::cells::builder::Builder;
 use crate::cells::marks::{Marks, Merge, Style, is_percent_format};
-use crate::cells::sheet::{Sheet, column_index};
+use crate::cells::sheet::Sheet;
 use calamine::{Reader, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 use std::io::{self, BufRead, Cursor};
@@ -94,6 +94,7 @@ impl Scan {
         if package.part(part, has_marks)? == Some(true) {
             package.part(part, |source| each_event(source, |event| scan.see(event)))?;
         }
+        scan.marks.comments = comments::read(package, part)?;
         Ok(scan)
     }
 
@@ -155,6 +156,7 @@ impl Scan {
         marks.hidden_rows = self.marks.hidden_rows;
         marks.hidden_columns = self.marks.hidden_columns;
         marks.merges = self.marks.merges;
+        marks.comments = self.marks.comments;
         // Some programs that write workbooks store 0 for every formula, and leave it to Excel to calculate them.
         let placeholders = if self.is_calculated { &[][..] } else { &self.zeros };
         self.empty.iter().chain(placeholders).try_for_each(|&(row, column)| builder.uncalculated(row, column))
@@ -181,12 +183,6 @@ fn has_marks(source: &mut dyn BufRead) -> io::Result<bool> {
             return Ok(true);
         }
     }
-}
-
-/// The row and column of an address such as `D7`.
-fn position(address: &str) -> Option<(u32, u32)> {
-    let (letters, number) = address.split_at(address.find(|c: char| c.is_ascii_digit())?);
-    Some((number.parse::<u32>().ok()?.checked_sub(1)?, column_index(letters)?))
 }
 
 fn merge(range: &str) -> Option<Merge> {

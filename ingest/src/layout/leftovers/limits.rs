@@ -109,7 +109,7 @@ impl Leftover<'_> {
         let has_limit = layout.has_limit(self.context);
         let readings = layout.readings.iter().map(|reading| self.table.column(reading.column).profile.distinct).max();
         let is_steady = readings.is_some_and(|readings| 2 * self.column.profile.distinct <= readings);
-        if is_steady && !has_limit && layout.nominal.is_some() && !self.table.mapped.contains(&Role::Minimum) {
+        if is_steady && !has_limit && layout.has_nominal(self.context) && !self.table.mapped.contains(&Role::Minimum) {
             self.ask_later(layout, f64::INFINITY);
         }
     }

@@ -28,9 +28,9 @@ pub fn settle(table: &Table, context: &Context, layout: &mut Layout) -> Result<(
     if !candidates.is_empty() {
         let walls = Walls::of(table, layout);
         let places = groups(table, layout.name_columns());
-        // Each reading that is taken may be the neighbour of the next.
-        candidates
-            .sort_by_key(|column| layout.readings.iter().map(|reading| reading.column.abs_diff(column.index)).min());
+        // Each reading that is taken may be the neighbour of the next. A share needs the nominal, and so comes last.
+        let distance = |column: &Column| layout.readings.iter().map(|own| own.column.abs_diff(column.index)).min();
+        candidates.sort_by_key(|column| (column.holds_shares(), distance(column)));
         for column in candidates.into_iter().filter(|_| walls.typical.is_finite()) {
             Leftover { table, context, column, walls: &walls, places: &places }.judge(layout)?;
         }
@@ -73,7 +73,7 @@ struct Leftover<'l> {
 impl<'l> Leftover<'l> {
     fn judge(&self, layout: &mut Layout) -> Result<(), Error> {
         let column = self.column;
-        let is_share = column.label.percent || column.profile.holds_percents();
+        let is_share = column.holds_shares();
         let behaviour = Behaviour::of(self.table, column, self.walls, self.places);
         let role = column.role().filter(|_| !layout.doubted.contains(&column.index));
         match (role, behaviour) {

@@ -179,10 +179,11 @@ impl<'l> Leftover<'l> {
         let Some(first) = thinner.first() else { return };
         let message = format!(
             "{} is not among the readings of the mapping, and in {} row(s) it is thinner than they are, first with {}. \
-             If it holds readings, add it to `thickness`; if not, to `ignore`",
+             If it holds readings, add --map thickness=+{letter}; if not, add --map ignore={letter}",
             self.column.title(),
             thinner.len(),
-            first.text()
+            first.text(),
+            letter = column_letters(self.column.index)
         );
         layout.notices.push(self.table.notice("thinner-not-used", self.column, message));
     }

@@ -303,7 +303,7 @@ impl<'n> Naming<'n> {
         if !column.role().is_some_and(Role::names_a_place) {
             let message = format!(
                 "{} is taken as part of each place's name, because without it several rows would be readings of \
-                 one place. If they are, add --map ignore={}",
+                 one place. If those rows are indeed of one place, add --map ignore={}",
                 column.title(),
                 crate::cells::column_letters(index)
             );

@@ -3,6 +3,8 @@
 use super::Naming;
 use super::histories::Histories;
 use crate::Error;
+use crate::cells::Value;
+use crate::dates::{DateOrder, SAME_CAMPAIGN};
 use crate::layout::behaviour::{groups, split};
 use crate::layout::table::Column;
 use crate::layout::{Layout, sections};
@@ -36,7 +38,8 @@ impl<'n> Naming<'n> {
         };
         let levels: Vec<u32> =
             sections::COLUMNS.into_iter().take_while(|&level| self.has_titles(level)).filter(is_open).collect();
-        if candidates.is_empty() && levels.is_empty() {
+        let spare_dates: Vec<&Column> = self.spare_dates(layout).collect();
+        if candidates.is_empty() && levels.is_empty() && spare_dates.is_empty() {
             return Ok(None);
         }
         let places = groups(self.table, layout.name_columns());
@@ -53,10 +56,31 @@ impl<'n> Naming<'n> {
             separates.then_some((Effect::Separates, false, after.clashes, after.places, level))
         };
         let of_sections = levels.iter().filter_map(rated_level);
+        let parts_surveys =
+            |column: &&Column| 2 * after(column.index).clashes < before.clashes && self.spans_campaigns(column);
         match candidates.iter().filter_map(rated).chain(of_sections).min() {
             Some((Effect::Unclear, .., column)) => Err(self.question(layout, self.table.column(column))),
-            best => Ok(best.map(|(.., column)| column)),
+            Some((.., column)) => Ok(Some(column)),
+            None => spare_dates
+                .into_iter()
+                .find(parts_surveys)
+                .map_or(Ok(None), |column| Err(self.question(layout, column))),
         }
+    }
+
+    /// Where the rows have no dates or ages of their own: the columns of dates whose headers call them something else.
+    fn spare_dates(&self, layout: &Layout) -> impl Iterator<Item = &'n Column> {
+        let lacks_time = layout.date_columns().next().is_none() && layout.age.is_none() && !layout.is_register();
+        let is_open = lacks_time && !self.table.mapped.contains(&Role::Date);
+        let is_spare = |column: &&Column| layout.is_free(column.index) && !column.is_mapped;
+        self.table.columns.iter().filter(move |column| is_open && column.profile.holds_dates()).filter(is_spare)
+    }
+
+    /// Whether a column's dates are too far apart for one survey.
+    fn spans_campaigns(&self, column: &Column) -> bool {
+        let day = |value: &Value| value.date(self.table.sheet.epoch_1904)?.under(Some(DateOrder::Dmy));
+        let days = || self.table.cells(column.index).filter_map(day);
+        days().min().zip(days().max()).is_some_and(|(first, last)| (last - first).num_days() as f64 > SAME_CAMPAIGN)
     }
 
     fn has_titles(&self, level: u32) -> bool {

@@ -131,8 +131,11 @@ fn by_headers<'t>(table: &'t Table, context: &Context, layout: &mut Layout) -> V
     let names_places =
         table.columns.iter().any(|c| c.role().is_some_and(Role::names_a_place) && c.label.number.is_none());
     let has_thickness = claimed.iter().any(|column| column.role() == Some(Role::Thickness));
+    // On a card that is headed by its location, "Top" and "Bottom" are points of that.
+    let is_point = |column: &&Column| column.label.position == Some(Position::Certain);
+    let has_points = context.location.is_some() && claimed.iter().any(is_point);
     if is_dated
-        && (!names_places && !has_thickness || has_row_for_each_campaign(table))
+        && (!names_places && !has_thickness && !has_points || has_row_for_each_campaign(table))
         && let Some(locations) = locations_across(table, layout)
     {
         layout.has_locations_across = true;

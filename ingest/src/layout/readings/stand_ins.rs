@@ -31,7 +31,7 @@ pub fn stand_ins<'t>(
     is_all: bool,
     layout: &mut Layout,
 ) -> Option<Vec<&'t Column>> {
-    let is_length = |column: &Column| !column.label.percent && !column.profile.holds_percents();
+    let is_length = |column: &Column| !column.holds_shares();
     let of =
         |role: Role, rank: u8| numeric(table, |c| c.role() == Some(role) && c.label.rank() == rank && is_length(c));
     let shares = |role: Role| numeric(table, |c| c.role() == Some(role) && !is_length(c));
