@@ -104,11 +104,10 @@ pub fn audit_stray_rows(sheet: &Sheet, rows: &[Row], all: &Readings, first: usiz
         let known = by_name.entry(key(all.names.text(run[0].location), true)).or_insert(&run[0]);
         *known = thinnest(run.iter().chain([*known])).unwrap_or(known);
     }
-    let notice = |(at, row): (usize, &Row)| {
+    let notice = |row: &Row, header: Option<&Row>| {
         let mut cells = row.iter();
         let (_, name) = cells.next()?;
         let reading = by_name.get(&key(&name.text(), true))?;
-        let header = rows[..at].iter().rfind(|above| !has_number(above));
         let is_explained = |column: u32| header?.get(column)?.label().role().filter(|role| role.is_needless());
         let has_decimals = |number: Measure| number.plain().is_none_or(|number| number.fract() != 0.0);
         let mut unexplained =
@@ -122,7 +121,16 @@ pub fn audit_stray_rows(sheet: &Sheet, rows: &[Row], all: &Readings, first: usiz
         );
         Some(Notice::new("thinner-not-used", sheet.place_of(row.index(), column), message))
     };
-    rows.iter().enumerate().filter(|(_, row)| has_number(row)).filter_map(notice).collect()
+    let mut notices = Vec::new();
+    let mut header = None;
+    for row in rows {
+        if has_number(row) {
+            notices.extend(notice(row, header));
+        } else {
+            header = Some(row);
+        }
+    }
+    notices
 }
 
 fn has_number(row: &Row) -> bool {

@@ -90,6 +90,9 @@ impl Label {
         if label.position != Some(Position::Certain) && label.age.is_none() {
             label.meaning = meaning(&rest, &all);
         }
+        // Beside a date, "S/D" is a shutdown, and no standard deviation.
+        let is_initials = all.iter().all(|word| word.chars().count() == 1);
+        label.meaning.take_if(|meaning| meaning.role == Role::Derived && is_initials && label.date.is_some());
         if label.date.is_some() && VOCABULARY.foretold.any_of(&all) {
             label.meaning = Some(Meaning { role: Role::Derived, rank: 0, whole: true });
         }

@@ -12,7 +12,7 @@ use crate::pending::{Pending, TableRecord};
 use crate::readings::Readings;
 use crate::values::{Outcome, Walk};
 use crate::vocabulary::Role;
-use crate::{Error, Notice, asides, names};
+use crate::{Error, Notice, asides, names, register};
 use std::ops::Range;
 
 /// Notes are sought in this many last rows of a sheet, and titles in this many rows above a table.
@@ -90,6 +90,10 @@ impl SheetReader<'_> {
             self.tell(&asides::audit_stray_rows(sheet, &outside, self.out, first_reading));
             self.tell(&asides::audit_comments(sheet, &self.out.readings[first_reading..]));
         }
+        let may_be_survey = refusals.iter().any(|(_, refusal)| refusal.standing > layout::Standing::Aside);
+        if done == 0 && !may_be_survey && self.take_as_data_sheet() {
+            return Ok(Vec::new());
+        }
         if done == 0 && sheet.text_above.is_some() {
             *self.page = self.page.updated(sheet, sheet.rows(0..sheet.len()));
         }
@@ -103,6 +107,20 @@ impl SheetReader<'_> {
         }
         refusals.sort_by_key(|(block, refusal)| (refusal.standing, block.rows.len()));
         Ok(refusals.into_iter().map(|found| found.1).collect())
+    }
+
+    /// Says whether it was one. In HTML, such a box is a title of the tables under it.
+    fn take_as_data_sheet(&mut self) -> bool {
+        if self.sheet.text_above.is_some() || self.given.is_alone {
+            return false;
+        }
+        let entries = register::across::entries(self.sheet, self.out);
+        if !entries.is_empty() {
+            self.account.layout = format!("design data of {} parts", entries.len());
+        }
+        let is_data_sheet = !entries.is_empty();
+        self.pending.register.extend(entries);
+        is_data_sheet
     }
 
     /// The date in the notes under the first table, or under a later one if the last is dated so too.

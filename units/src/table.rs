@@ -45,10 +45,10 @@ type Row = (&'static [&'static str], f64);
 const TABLE: &[(Dimension, &str, &[Row])] = &[
     (Dimension::Number, "a plain number", &[(&[""], 1.0), (&["%", "percent"], 0.01)]),
     (Dimension::Length, "a length", &[
-        (&["mm", "мм", "毫米", "millimetre", "millimetres", "millimeter", "millimeters"], 1.0), (&["cm", "см"], 10.0),
+        (&["mm", "MMT", "мм", "毫米", "millimetre", "millimetres", "millimeter", "millimeters"], 1.0), (&["cm", "см"], 10.0),
         (&["m", "м"], 1e3), (&["dmm"], 0.1),
         (&[
-            "in", "inch", "inches", "in.", "\"", "″", "pulg", "pulgadas", "pol", "polegadas", "pouces", "Zoll", "inci", "英寸",
+            "in", "INH", "inch", "inches", "in.", "\"", "″", "pulg", "pulgadas", "pol", "polegadas", "pouces", "Zoll", "inci", "英寸",
             "дюйм", "дюймы",
         ], INCH),
         (&["ft", "feet"], FOOT),

@@ -83,6 +83,22 @@ pub fn design_key(text: &str) -> Option<Label> {
     endings.into_iter().find(|label| is_design(label) && is_plain(label))
 }
 
+/// The "floor" of `Floor plate nominal`: the one or two words that a key starts with, before those that make it one.
+pub fn part_in_key(key: &str) -> Option<String> {
+    const LONGEST_NAME: usize = 2;
+    let is_of_key = |word: &&str| {
+        let label = Label::of(word);
+        let said = header_words(word);
+        label.role().is_some_and(|role| !role.names_a_place())
+            || label.speaks_of_wall
+            || VOCABULARY.as_made.any_of(&said)
+    };
+    let pieces: Vec<&str> = key.split_whitespace().collect();
+    let length = pieces.iter().position(is_of_key)?;
+    let makes_key = design_key(&pieces[length..].join(" ")).is_some();
+    (makes_key && (1..=LONGEST_NAME).contains(&length)).then(|| pieces[..length].join(" "))
+}
+
 /// Above a table, "Tube wall" and "Wall thickness" with nothing more are the wall as it was made.
 fn names_the_wall(pieces: &[&str]) -> bool {
     let mut said = header_words(&pieces.join(" "));

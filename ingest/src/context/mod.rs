@@ -158,7 +158,9 @@ impl Context {
         for row in rows {
             new.read(sheet, row, names);
             let has_numbers = row.iter().any(|(_, value)| value.measure.is_quantity());
-            names = if has_numbers { names } else { Some(row) };
+            // Between the names and the numbers may stand a row such as "Material".
+            let is_of_other_quantity = row.iter().take(1).any(|(_, key)| key.label().role() == Some(Role::Other));
+            names = if has_numbers || (is_of_other_quantity && names.is_some()) { names } else { Some(row) };
         }
         new.design_is_of_component = new.component.is_some() && (new.nominal.is_some() || new.states_a_limit());
         self.clone().overlaid(new)

@@ -1,6 +1,6 @@
 //! The nominals, minimums and allowances that titles and notes state.
 
-use super::keys::{Key, SEPARATORS, before_part, design_key, key_before};
+use super::keys::{Key, SEPARATORS, before_part, design_key, key_before, part_in_key};
 use crate::design::Design;
 use crate::label::Label;
 use crate::numbers::Measure;
@@ -41,6 +41,11 @@ impl Stated {
             Some(Amount::Millimetres(length)) => format!("{} mm", crate::numbers::shown(length)),
             _ => self.shown(),
         }
+    }
+
+    /// A share needs none.
+    pub fn has_unit(self) -> bool {
+        self.unit.is_some() || self.measure.unitless().is_none()
     }
 
     pub fn is_share(self) -> bool {
@@ -136,6 +141,7 @@ impl Number<'_> {
         let attached = before_part(before).unwrap_or(before).rsplit(SEPARATORS).next().unwrap_or_default().trim();
         let names_part = matches!(found, Key::Qualifier | Key::Design { is_direct: false, .. });
         let part = names_part.then(|| attached.into()).or_else(|| part_after(self.after));
+        let part = part.or_else(|| part_in_key(attached).filter(|_| matches!(found, Key::Design { .. })));
 
         let goes_on = open_key.is_some() && is_next_in_list(before);
         let is_next_cell = open_key.is_some() && before.trim() == "|";

@@ -211,6 +211,7 @@ pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
         || has_key_and_value(row)
         || (at + 1 < sheet.len() && is_date_over(row, sheet.row(at + 1)) && starts_table(sheet, at + 1))
         || (stands_apart && row.cells.len() == 2 && row.iter().any(|(_, value)| holds_key(value)))
+        || (stands_apart && is_title(row) && is_far_wider(sheet.row(at + 1), row))
         || row.iter().all(|(_, value)| holds_key(value) && !ends_in_colon(value))
     {
         return false;
@@ -230,6 +231,11 @@ pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
         || opens_with_time
         || (signs.surveys >= 2 && !has_small);
     by_words || stands_over_numbers(sheet, at) || heads_percents(sheet, at)
+}
+
+/// A row of words that a title over it does not head.
+fn is_far_wider(header: Row, title: Row) -> bool {
+    header.cells.len() > 2 * title.cells.len() && !holds_data(header)
 }
 
 /// Such as `Printed | 2025-01-20`, over a wider header that has a word of its own for the first column.

@@ -73,7 +73,13 @@ impl Layout {
                 Amount::Millimetres(length) => Some(format!("{name} {} mm", shown(length))),
                 Amount::ShareOfNominal(share) => Some(format!("{name} {} %", shown(100.0 * share))),
             };
-        stated.into_iter().filter_map(in_words).collect()
+        let differs_by_part = |(_, role, own): &(String, Role, Stated)| match role {
+            Role::Nominal => context.nominal != Some(*own),
+            Role::Minimum => context.minimum != Some(*own),
+            _ => context.allowance != Some(*own),
+        };
+        let by_part = context.of_parts.iter().any(differs_by_part).then(|| "others for the parts that it names".into());
+        stated.into_iter().filter_map(in_words).chain(by_part).collect()
     }
 
     /// What a column is taken as.

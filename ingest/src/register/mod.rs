@@ -1,5 +1,6 @@
 //! Joins a register of nominals and minimums, on another sheet or in another file, to the readings by place.
 
+pub mod across;
 mod joins;
 mod traits;
 

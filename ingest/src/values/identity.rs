@@ -210,7 +210,8 @@ impl<'a> Walk<'a> {
             return true;
         }
         let mut times = layout.date_columns().chain(layout.age.map(|age| age.0));
-        if times.any(|column| row.get(column).is_some_and(|value| value.measure != Measure::Nothing)) {
+        let tells_time = |value: &Value| value.measure != Measure::Nothing || value.date(false).is_some();
+        if times.any(|column| row.get(column).is_some_and(tells_time)) {
             return false;
         }
         let first = row.cells[0];

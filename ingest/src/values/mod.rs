@@ -141,6 +141,8 @@ impl<'a> Walk<'a> {
             Err(Skip::NotMeasured) => row.cells.len() == 2,
             _ => matches!(outcome, Err(Skip::Title | Skip::NoLocation)),
         };
+        let summaries = rows.clone().zip(&outcomes).filter(|(_, outcome)| **outcome == Err(Skip::Summary));
+        self.audit_summaries(&summaries.map(|found| found.0).collect::<Vec<_>>(), first);
         let notes: Vec<Row> = rows.zip(&outcomes).filter(is_note).map(|found| found.0).collect();
         self.audit_notes(&notes, first);
         self.tell_of_hidden(&above.hidden_rows);

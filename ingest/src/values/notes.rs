@@ -2,11 +2,14 @@
 
 use super::Walk;
 use crate::asides::{LEAST_SHARE, MEND};
-use crate::cells::Row;
-use crate::layout::SAME_LENGTH;
+use crate::cells::{Row, Value};
+use crate::layout::{ReadingColumn, SAME_LENGTH};
 use crate::numbers::lengths_in;
-use crate::phrases::{says_holed, says_retest};
+use crate::phrases::{says_foretold, says_holed, says_retest};
+use crate::readings::Reading;
 use crate::spelling::key;
+use crate::vocabulary::{Role, VOCABULARY};
+use crate::words::words;
 use foldhash::HashMap;
 
 impl Walk<'_> {
@@ -44,6 +47,35 @@ impl Walk<'_> {
         self.audit_limits_in_titles(unit, first);
     }
 
+    /// A row that sums up the readings is nowhere thinner than they all are. The table's readings start at `first`.
+    pub(super) fn audit_summaries(&mut self, summaries: &[Row], first: usize) {
+        if summaries.is_empty() || self.layout.are_losses {
+            return;
+        }
+        let mut thinnest: HashMap<u32, Reading> = HashMap::default();
+        for reading in &self.out.readings[first..] {
+            let known = thinnest.entry(reading.column).or_insert(*reading);
+            *known = if reading.thickness < known.thickness { *reading } else { *known };
+        }
+        let unit = self.layout.unit.map_or(1.0, |unit| unit.factor);
+        for &row in summaries {
+            let name = self.sheet.value(row.cells[0].value);
+            let is_thinner = |column: &&ReadingColumn| {
+                let length = row.get(column.column).and_then(|value| value.measure.length(column.scale.factor(unit)));
+                length.zip(thinnest.get(&column.column)).is_some_and(|(own, reading)| is_thinner_wall(own, reading))
+            };
+            let Some(column) = self.layout.readings.iter().find(is_thinner).filter(|_| may_give_walls(name)) else {
+                continue;
+            };
+            let message = format!(
+                "the row \"{}\" is taken for a summary and is not used, but this number is less than any reading in its \
+                 column. {MEND}",
+                name.text()
+            );
+            self.notice("thinner-not-used", row, column.column, message);
+        }
+    }
+
     /// By the key of each location's name, and of each part of it.
     fn thinnest_by_name(&self, first: usize) -> HashMap<String, f64> {
         let mut thinnest: HashMap<String, f64> = HashMap::default();
@@ -56,6 +88,22 @@ impl Walk<'_> {
         }
         thinnest
     }
+}
+
+/// Not a rate, a loss, an alarm or a projection, nor anything in another unit.
+fn may_give_walls(name: &Value) -> bool {
+    let text = name.text();
+    let is_other_quantity = matches!(name.label().role(), Some(Role::Other | Role::Loss));
+    let has_other_unit = text.ends_with(')') && name.label().wall_unit().is_none();
+    !is_other_quantity && !has_other_unit && !says_foretold(&text) && !VOCABULARY.alarms.any_of(&words(&text))
+}
+
+/// Whether a length is under a reading, is not its minimum, and is too large for a spread.
+fn is_thinner_wall(length: f64, reading: &Reading) -> bool {
+    /// As a share of the reading.
+    const GREATEST_SPREAD: f64 = 0.4;
+    let is_minimum = reading.minimum().is_some_and(|minimum| (minimum - length).abs() < SAME_LENGTH);
+    (GREATEST_SPREAD * reading.thickness..reading.thickness - SAME_LENGTH).contains(&length) && !is_minimum
 }
 
 /// The keys of what may be names in a sentence: `F4`, `CML 7`, `elbow`. A bare number may be anything.

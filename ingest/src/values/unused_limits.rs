@@ -47,7 +47,7 @@ fn numbers_in(text: &str) -> impl Iterator<Item = Measure> {
 
 fn not_used(place: String, subject: &str) -> Notice {
     let message = format!(
-        "{subject} may give a limit that some rows lack. If it does, type the minimum into a column \
+        "{subject} may give a stricter limit than some rows have. If it does, type the minimum into a column \
          headed \"Minimum allowed\""
     );
     Notice::new("limit-not-used", place, message)

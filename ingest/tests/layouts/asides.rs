@@ -65,3 +65,10 @@ fn a_thinner_number_in_a_box_that_is_not_understood_is_warned_of() {
     assert!(warns(&with_box("8.9"), "thinner-not-used"));
     assert!(!warns(&with_box("12.6"), "thinner-not-used"));
 }
+
+#[test]
+fn a_summary_that_is_thinner_than_its_readings_is_warned_of() {
+    let with_summary = |least: &str| one(&format!("{}\nLowest,,12.7,{least}", TABLE.replace('|', ",")));
+    assert!(warns(&with_summary("10.1"), "thinner-not-used"));
+    assert!(!warns(&with_summary("12.3"), "thinner-not-used"));
+}

@@ -455,3 +455,16 @@ fn a_t_min_that_falls_from_survey_to_survey_is_the_lowest_reading() {
     assert_eq!(margins(&all), "1 8.3/6; 2 8.6/7.5; 3 8.9/6.5");
     assert!(listed(&all).contains("/1 2009-06-16 10.4"));
 }
+
+#[test]
+fn surveys_in_two_units_are_read_by_their_codes_or_refused() {
+    let text = |[inches, millimetres]: [&str; 2]| {
+        format!(
+            "TML,Date,MEAS_VAL,MEAS_UOM,NOM_THK_MM\n1,2016-04-19,0.35,{inches},9.5\n1,2020-05-21,8.6,{millimetres},9.5\n\
+             2,2016-04-19,0.36,{inches},9.5\n2,2020-05-21,8.9,{millimetres},9.5"
+        )
+    };
+    let expected = "/1 2016-04-19 8.89; /1 2020-05-21 8.6; /2 2016-04-19 9.144; /2 2020-05-21 8.9";
+    assert_eq!(listed(&one(&text(["INH", "MMT"]))), expected);
+    assert!(crate::refusal(&text(["U1", "U1"])).contains("in inches and others in mm"));
+}

@@ -202,3 +202,12 @@ fn the_loss_to_date_is_no_reading() {
     let all = one("TML (mm),A,B\nRenew at,6,6\n2014-05-19,9.6,9.7\n2019-06-17,9.1,9.3\nLoss to date,0.5,0.4");
     assert_eq!(margins(&all), "A 9.1/6; B 9.3/6");
 }
+
+#[test]
+fn a_part_may_be_named_before_its_key() {
+    let all =
+        one("Floor plate nominal 6.35 mm; annular plate nominal 9.5 mm,,\nFloor MRT 2.5 mm; annular MRT 4.3 mm,,\n\
+                   Date: 2024-06-17\nPlate,Type,UT remaining (mm)\nF3,Floor,3.9\nA8,Annular,8.2");
+    assert_eq!(margins(&all), "A8 8.2/4.3; F3 3.9/2.5");
+    assert_eq!(all.readings.iter().map(|reading| reading.nominal()).collect::<Vec<_>>(), [Some(9.5), Some(6.35)]);
+}

@@ -81,3 +81,11 @@ fn design_data_above_a_sheets_readings_hold_for_that_sheet() {
     let minimums: Vec<f64> = all.locations().filter_map(|place| place[0].minimum()).collect();
     assert_eq!(minimums, [11.2, 12.4, 9.0, 10.0]);
 }
+
+#[test]
+fn a_data_sheet_may_have_its_parts_across_the_top() {
+    let design =
+        "Item|Shell|Top head\nMaterial|A516|A516\nNominal thickness (mm)|19|22\nRequired thickness (mm)|16|18.5";
+    let survey = "CML|Part|2020-05-21 (mm)|2024-06-17 (mm)\n1|Shell|18.3|17.8\n3|Top head|21.4|21.3";
+    assert_eq!(margins(&crate::sheets(&[("Design", design), ("UT", survey)])), "Shell:1 17.8/16; Top head:3 21.3/18.5");
+}

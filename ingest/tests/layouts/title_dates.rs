@@ -70,3 +70,12 @@ fn a_mapped_date_that_the_headers_overrule_is_warned_of() {
     let text = "CML,Date,2019-05-01 (mm),2024-05-01 (mm)\n1,2024-05-03,9.1,8.8\n2,2024-05-04,9.0,8.6";
     assert!(crate::warns(&crate::mapped(&[("survey.csv", text)], &["date=B"]).unwrap(), "mapping-not-used"));
 }
+
+#[test]
+fn a_survey_at_a_shutdown_is_no_standard_deviation() {
+    for last in ["Jun-24 S/D", "Jun-24 OSI"] {
+        let all =
+            one(&format!("Point (mm),S1,N1\nDiscard,8,5.1\nApr-16 S/D,11.7,8.3\nMay-20 S/D,11.2,7.8\n{last},10.8,4.8"));
+        assert_eq!((all.readings.len(), crate::margins(&all)), (6, "N1 4.8/5.1; S1 10.8/8".into()));
+    }
+}
