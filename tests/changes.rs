@@ -284,9 +284,15 @@ fn two_rechecks_that_fall_do_not_condemn_the_places_that_were_left_alone() {
 }
 
 #[test]
-fn a_second_burst_of_a_whole_component_is_followed() {
-    let in_bursts = |age: f64| (age - 6.0).clamp(0.0, 3.0) + (age - 17.0).max(0.0);
-    let wall = |_, age: f64| 10.0 - 0.01 * age - 0.3 * in_bursts(age);
-    let found = assessed(8, &years(20), wall);
-    assert!(lower(&found) < (wall(0, 20.0) - 7.0) / 0.31, "{:?}", first(&found));
+fn a_second_burst_is_followed_however_few_surveys_have_seen_it() {
+    let ages: Vec<f64> = (1..=12).map(|survey| 2.0 * f64::from(survey)).collect();
+    for (locations, began) in [(8, 17.0), (8, 20.0), (8, 22.5), (1, 20.0), (1, 22.0)] {
+        let in_bursts = |age: f64| (age - 6.0).clamp(0.0, 3.0) + (age - began).max(0.0);
+        let wall = |_, age: f64| 10.0 - 0.01 * age - 0.25 * in_bursts(age);
+        let found = assessed(locations, &ages, wall);
+        let life = (wall(0, 24.0) - 7.0) / 0.26;
+        assert!(lower(&found) < life, "{locations} from {began} have {life} years: {:?}", first(&found));
+        // One location alone leaves too much doubt for the change to be called likely.
+        assert!(locations == 1 || first(&found).flags.contains(&"rate-change"), "{began}: {:?}", first(&found));
+    }
 }

@@ -1,7 +1,7 @@
 //! A bank of Kalman filters of a wall and its rate, one to a lane, each with its probability and its story.
 
-use crate::calibrated::block::{BLOCK, Block};
-use crate::calibrated::state::State;
+use super::block::{BLOCK, Block};
+use super::state::State;
 use remlife_numerics::Real;
 
 pub const BLOCKS: usize = 5;

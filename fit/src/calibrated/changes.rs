@@ -4,6 +4,10 @@ use super::priors::{Lognormal, PRIORS, rate_scale};
 use remlife_numerics::{Real, normal};
 use std::ops::{Add, Mul, Sub};
 
+/// A change happens in one of these parts of the interval, as shares of it before the visit. A late change has lost
+/// little and is fast, so it is the one that decides a lower bound.
+pub const CELLS: [[f64; 2]; 3] = [[0.0, 0.15], [0.15, 0.45], [0.45, 1.0]];
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Changes {
     /// The expected count by the last survey.

@@ -1,6 +1,7 @@
 //! From the account of a place to its outlook: the hypotheses, what may yet happen, and what was found.
 
 use super::changes::Changes;
+use super::episodes::Episodes;
 use super::group::Group;
 use super::hypothesis::{Hypothesis, Kind};
 use super::outlook::{Evidence, Example, Findings, Future, Hazard, Outlook, RateChange};
@@ -37,6 +38,18 @@ impl Conclusion {
     /// In mm a year, at its last visit.
     pub fn present_rate(&self) -> f64 {
         self.hypotheses.iter().map(|one| one.weight * one.present_rate()).sum()
+    }
+
+    /// It is of the `index`-th place of the group.
+    pub fn weigh_episodes(&mut self, episodes: &Episodes, group: &Group, index: usize) {
+        let known = self.hypotheses.len();
+        let last_fall = episodes.add_to(group, index, &mut self.hypotheses);
+        if self.hypotheses.len() > known {
+            let scatter = self.future.reading_variance.sqrt();
+            self.findings.favoured = favoured(&self.hypotheses);
+            self.findings.rate_change = rate_change(&group.layout.places[index], scatter, &self.hypotheses);
+            self.findings.last_fall = self.findings.last_fall.max(last_fall);
+        }
     }
 
     /// `own_changes` and `neighbours` are what all the places of the group have taught.

@@ -10,22 +10,26 @@
 //! - `component`: the followers, under each course that the component may have taken.
 //! - `own_way`: one location's heavy wall, changes of rate and blunders.
 //! - `pass`: weighs the two against each other.
-//! - `latest`: what a last survey shows that no course holds.
+//! - `pooled` and `episodes`: the component's common path, where it has had more changes than a course holds.
+//! - `last_offset`: a last survey that may have read thick.
 //! - `set_aside`: what a thin blunder, or a fall after a rise, may still mean.
 //! - `conclude` and `outlook`: one location's mixture, carried on into the future.
 
+mod bank;
 mod block;
 mod changes;
 mod component;
 mod conclude;
+mod episodes;
 mod group;
 mod hypothesis;
 mod instrument;
-mod latest;
+mod last_offset;
 mod learn;
 mod outlook;
 mod own_way;
 mod pass;
+mod pooled;
 mod priors;
 mod rate_prior;
 #[cfg(test)]
@@ -43,8 +47,9 @@ pub use variances::{Learned, Stated, Tolerance};
 use crate::Series;
 use crate::screen::{self, Signs};
 use conclude::Conclusion;
+use episodes::Episodes;
 use group::Group;
-use latest::Latest;
+use last_offset::LastOffset;
 use outlook::Example;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -109,14 +114,14 @@ impl<'a> Calibration<'a> {
         let own_changes = variances.own_changes.after(findings.lesson().changes);
         let rates: Vec<f64> = conclusions.iter().map(Conclusion::present_rate).collect();
         let neighbours = Example::of_neighbours(&rates);
-        let latest = Latest::new(&group, &group.scatter(variances), &rates);
-        let answer = |((at, mut conclusion), place): ((usize, Conclusion), _)| {
-            latest.add_to(&group, place, &mut conclusion.hypotheses);
-            let mut outlook = conclusion.outlook(&group, own_changes, neighbours);
-            outlook.low_last_survey |= latest.outruns_courses() && !outlook.sudden_loss;
-            read(at, &outlook)
+        let episodes = Episodes::new(&group, variances, &rates);
+        let last_offset = LastOffset::new(&group, &group.scatter(variances));
+        let answer = |(index, mut conclusion): (usize, Conclusion)| {
+            conclusion.weigh_episodes(&episodes, &group, index);
+            last_offset.add_to(&group, &group.layout.places[index], &mut conclusion.hypotheses);
+            read(range.start + index, &conclusion.outlook(&group, own_changes, neighbours))
         };
-        range.zip(conclusions).zip(&group.layout.places).map(answer).collect()
+        conclusions.into_iter().enumerate().map(answer).collect()
     }
 }
 

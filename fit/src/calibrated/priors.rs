@@ -27,7 +27,8 @@ pub struct Priors {
     pub rate: RatePriors,
     pub wander: WanderPriors,
     pub change: ChangePriors,
-    pub latest: LatestPriors,
+    pub episodes: EpisodePriors,
+    pub last_offset: LastOffsetPriors,
     pub future: FuturePriors,
     pub weight: PriorWeights,
 }
@@ -66,6 +67,8 @@ pub struct ReadingPriors {
     /// wall wears as they have, where that is plainly faster; and the score at which it has half of that.
     pub wears_as_grown: f64,
     pub grown_score: f64,
+    /// The coefficient of variation of a rate that is taken straight from readings which the model has set aside.
+    pub plain_rate_cov: f64,
 }
 
 /// The new wall about its nominal, as shares of that.
@@ -169,21 +172,36 @@ pub struct ChangePriors {
     pub shortest_step: f64,
 }
 
-/// The accounts of a component's last survey that are kept beside its courses. Each has half its weight at its score,
-/// which is in deviations of the component's mean fall.
-pub struct LatestPriors {
-    /// The weight of the last fall going on, where it is well over `marked` times what the courses expect.
-    pub goes_on: f64,
-    pub marked: f64,
-    pub fall_score: f64,
-    /// The weight of the last survey being an offset, where the walls have plainly risen.
-    pub was_offset: f64,
-    pub rise_score: f64,
-    /// The same, where they have plainly lost less than the share `stalled` of what they did in the interval before.
-    pub stall_was_offset: f64,
-    pub stalled: f64,
-    /// Of the rate under either.
+/// A component whose rate is drawn afresh again and again.
+pub struct EpisodePriors {
+    pub chance: f64,
+    /// The expected count of new episodes from the first survey to the last.
+    pub changes: f64,
+    /// The rate of an episode is lognormal. Its median is the root of the sum of the squares of the component's mean rate
+    /// and `least_rate`.
+    pub least_rate: f64,
+    pub log_sd: f64,
+    /// The file's noise was learned without episodes, and may have taken them in. These are shares of its variance, each
+    /// with its chance.
+    pub noises: [(f64, f64); 2],
+    /// A place keeps this share of how much faster or slower than its component it was, and differs by `rate_cov` besides.
+    pub own_share: f64,
     pub rate_cov: f64,
+    /// An episode has its whole weight against a hypothesis once it is faster by this share.
+    pub faster_by: f64,
+}
+
+/// The accounts of last surveys that have read thick.
+pub struct LastOffsetPriors {
+    /// The weight of the last one being thick, where the walls have plainly risen.
+    pub after_rise: f64,
+    /// The same, where they have plainly lost less than the share `stalled` of what they did in the interval before.
+    pub after_stall: f64,
+    pub stalled: f64,
+    /// The weight of the last two surveys both being thick, where the walls have plainly risen and then fallen.
+    pub both: f64,
+    /// Each has half its weight at this many deviations of the component's mean fall; the last at twice as many.
+    pub score: f64,
 }
 
 /// What is added for the time after the last survey.
@@ -266,6 +284,7 @@ pub const PRIORS: Priors = Priors {
         was_heavy: 0.1,
         wears_as_grown: 0.5,
         grown_score: 2.5,
+        plain_rate_cov: 0.25,
     },
     new_wall: NewWallPriors {
         mill: lognormal(0.02, 0.7),
@@ -323,16 +342,17 @@ pub const PRIORS: Priors = Priors {
         step_goes_on: 0.3,
         shortest_step: 0.25,
     },
-    latest: LatestPriors {
-        goes_on: 0.08,
-        marked: 1.25,
-        fall_score: 2.5,
-        was_offset: 0.4,
-        rise_score: 1.5,
-        stall_was_offset: 0.15,
-        stalled: 0.7,
-        rate_cov: 0.25,
+    episodes: EpisodePriors {
+        chance: 0.02,
+        changes: 3.0,
+        least_rate: 0.03,
+        log_sd: 1.1,
+        noises: [(1.0, 0.75), (0.2, 0.25)],
+        own_share: 0.5,
+        rate_cov: 0.2,
+        faster_by: 0.25,
     },
+    last_offset: LastOffsetPriors { after_rise: 0.4, after_stall: 0.15, stalled: 0.7, both: 0.08, score: 1.5 },
     future: FuturePriors {
         shape_doubt: 0.025,
         greatest_rate_doubt: 0.5,

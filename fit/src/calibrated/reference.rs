@@ -19,14 +19,14 @@ const AHEAD: f64 = 2.0;
 /// Rare events are drawn with this chance, and weighted back to their own.
 const OFTEN: f64 = 0.2;
 
-struct Dice(Xoshiro256PlusPlus);
+pub struct Dice(pub Xoshiro256PlusPlus);
 
 impl Dice {
-    fn even(&mut self) -> f64 {
+    pub fn even(&mut self) -> f64 {
         (f64::from(self.0.next_u32()) + 0.5) / 2f64.powi(32)
     }
 
-    fn normal(&mut self, sd: f64) -> f64 {
+    pub fn normal(&mut self, sd: f64) -> f64 {
         sd * normal::quantile(self.even())
     }
 
@@ -34,7 +34,7 @@ impl Dice {
         law.mean + self.normal(law.sd)
     }
 
-    fn lognormal(&mut self, law: Lognormal) -> f64 {
+    pub fn lognormal(&mut self, law: Lognormal) -> f64 {
         law.median * self.normal(law.log_sd).exp()
     }
 

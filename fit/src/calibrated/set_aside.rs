@@ -29,7 +29,7 @@ impl Found {
 
     /// Its wall, wearing on at another rate that readings have measured with this variance.
     fn wearing_at(&self, weight: f64, rate: f64, of_readings: f64, since: f64) -> Hypothesis {
-        let rate_variance = of_readings + (PRIORS.latest.rate_cov * rate).powi(2);
+        let rate_variance = of_readings + (PRIORS.reading.plain_rate_cov * rate).powi(2);
         let state = State { wall: self.wall, rate, wall_variance: self.wall_variance, covariance: 0.0, rate_variance };
         Hypothesis { rate_before: self.rate, ..Hypothesis::straight(weight, Kind::Stepped, state, since) }
     }

@@ -69,6 +69,10 @@ impl Selection {
         Self([true; COURSES])
     }
 
+    pub fn steady() -> Self {
+        Self(std::array::from_fn(|at| at == STEADY))
+    }
+
     /// In their order, but with the irregular ones in blocks of their own. Spare lanes have a course with no weight.
     pub(super) fn in_blocks(&self, all: &[Course; COURSES]) -> Vec<Course> {
         let is_all = self.0.iter().all(|&is_selected| is_selected);

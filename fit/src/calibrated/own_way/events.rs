@@ -1,17 +1,14 @@
 //! What may happen to a place between two visits, one event to a lane.
 
 use super::Setting;
-use super::bank::{BLOCKS, FILTERS, Filter};
+use crate::calibrated::bank::{BLOCKS, FILTERS, Filter};
 use crate::calibrated::block::{BLOCK, Block, gather};
-use crate::calibrated::changes::{Changes, Ladder, Rung, chance_between, share_between};
+use crate::calibrated::changes::{CELLS, Changes, Ladder, Rung, chance_between, share_between};
 use crate::calibrated::hypothesis::Kind;
 use crate::calibrated::priors::PRIORS;
 use remlife_numerics::{Lanes, Real};
 use std::sync::LazyLock;
 
-/// A change happens in one of these parts of the interval, as shares of it before the visit. A late change has lost
-/// little and is fast, so it is the one that decides a lower bound.
-const CELLS: [[f64; 2]; 3] = [[0.0, 0.15], [0.15, 0.45], [0.45, 1.0]];
 const WHOLE_INTERVAL: [f64; 2] = [0.0, 1.0];
 
 /// Of a quickening, in the component's unit; and of a step, as a share of the wall.

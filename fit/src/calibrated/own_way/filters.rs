@@ -1,9 +1,9 @@
 //! The banks of filters of one place, taken from visit to visit.
 
 use super::Setting;
-use super::bank::{BLOCKS, Bank, Drift, Filter, Sums};
 use super::events::EVENTS;
 use super::starts::HINT_FILTER;
+use crate::calibrated::bank::{BLOCKS, Bank, Drift, Filter, Sums};
 use crate::calibrated::block::{BLOCK, Block};
 use crate::calibrated::priors::PRIORS;
 use crate::calibrated::state::State;

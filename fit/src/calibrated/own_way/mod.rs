@@ -4,11 +4,11 @@
 //! in any combination. Each event starts a filter from the mixture of all those before it. After two readings it is
 //! merged with the filter of the same event from earlier intervals, so the work grows only as the count of visits.
 
-mod bank;
 mod events;
 mod filters;
 mod starts;
 
+use super::bank::{Bank, Filter, Sums};
 use super::block::{BLOCK, Block};
 use super::changes::{Changes, Tally, share_between};
 use super::component::Neighbours;
@@ -17,7 +17,6 @@ use super::hypothesis::{Hypothesis, Kind, NEGLIGIBLE, Path};
 use super::priors::PRIORS;
 use super::variances::Scatter;
 use super::visits::Place;
-use bank::{Bank, Filter, Sums};
 use filters::{Filters, Interval, LastFall, Reading, by_clock};
 use remlife_numerics::Real;
 use starts::{HINT_FILTER, Starts};

@@ -1,7 +1,7 @@
 //! How a place may have begun: a ladder of rates under each kind of new wall, and a rate that is hinted at.
 
-use super::bank::{BLOCKS, Bank, FILTERS, Filter};
 use super::{Hint, Setting};
+use crate::calibrated::bank::{BLOCKS, Bank, FILTERS, Filter};
 use crate::calibrated::block::{BLOCK, Block, gather};
 use crate::calibrated::changes::Ladder;
 use crate::calibrated::priors::{Lognormal, Normal, PRIORS};
