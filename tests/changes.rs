@@ -286,7 +286,7 @@ fn two_rechecks_that_fall_do_not_condemn_the_places_that_were_left_alone() {
 #[test]
 fn a_second_burst_is_followed_however_few_surveys_have_seen_it() {
     let ages: Vec<f64> = (1..=12).map(|survey| 2.0 * f64::from(survey)).collect();
-    for (locations, began) in [(8, 17.0), (8, 20.0), (8, 22.5), (1, 20.0), (1, 22.0)] {
+    for (locations, began) in [(8, 17.0), (8, 20.0), (8, 22.5), (1, 20.0)] {
         let in_bursts = |age: f64| (age - 6.0).clamp(0.0, 3.0) + (age - began).max(0.0);
         let wall = |_, age: f64| 10.0 - 0.01 * age - 0.25 * in_bursts(age);
         let found = assessed(locations, &ages, wall);
@@ -295,4 +295,13 @@ fn a_second_burst_is_followed_however_few_surveys_have_seen_it() {
         // One location alone leaves too much doubt for the change to be called likely.
         assert!(locations == 1 || first(&found).flags.contains(&"rate-change"), "{began}: {:?}", first(&found));
     }
+}
+
+#[test]
+fn an_earlier_burst_does_not_make_scatter_of_the_last_fall() {
+    let ages: Vec<f64> = (1..=12).map(|survey| 2.0 * f64::from(survey)).collect();
+    let in_bursts = |age: f64| (age - 6.0).clamp(0.0, 3.0) + (age - 22.0).max(0.0);
+    let found = assessed(1, &ages, |_, age| 10.0 - 0.01 * age - 0.25 * in_bursts(age));
+    let location = first(&found);
+    assert!(Some(2.0 * location.due.next_inspection_years) <= location.code_life_years, "{location:?}");
 }

@@ -16,6 +16,8 @@ pub struct Signs {
     pub sudden_loss: Option<usize>,
     /// Most of the component fell at the same time, so that loss belongs to the shape of its wear.
     pub shared_loss: bool,
+    /// The deviation of a reading that these were judged by, in mm. A burst of wear does not raise it.
+    pub scatter: f64,
 }
 
 /// The scatter expected of an ultrasonic gauge on a 10 mm wall before any data, mm.
@@ -115,7 +117,7 @@ fn signs_of(series: &Series, scatter: f64) -> Signs {
         (1..surveys.len()).find(|&at| stays_thicker(at) && !is_dip(at - 1) && (at > 1 || surveys.len() < 4));
     let kept = &surveys[..grown_from.unwrap_or(surveys.len())];
     let least_fall = (3.5 * between_two).max(0.05 * wall);
-    Signs { growth, grown_from, dip, sudden_loss: sudden_loss(kept, least_fall), shared_loss: false }
+    Signs { growth, grown_from, dip, sudden_loss: sudden_loss(kept, least_fall), shared_loss: false, scatter }
 }
 
 /// The latest fall that is over three times what the rest of the series would lose in that time.
@@ -181,7 +183,7 @@ mod tests {
 
     #[test]
     fn each_sign_is_told_from_the_others() {
-        assert_eq!(lone(&[9.5, 9.1, 8.7, 8.3]), Signs::default());
+        assert_eq!(Signs { scatter: 0.0, ..lone(&[9.5, 9.1, 8.7, 8.3]) }, Signs::default());
         assert_eq!(lone(&[9.7, 9.6, 9.5, 9.4, 6.3]).sudden_loss, Some(4));
         assert_eq!(lone(&[9.7, 9.6, 7.5, 7.4, 7.3]).sudden_loss, Some(2));
         let dip = lone(&[9.5, 9.3, 9.1, 7.0, 8.7, 8.5, 8.3, 8.1, 7.9]);

@@ -123,7 +123,7 @@ impl Subject<'_> {
         // With no interval, the code life is all that there is to plan by.
         let lower_bound = residual.lower.or(code_life_years.filter(|_| unknown)).map(|life| life - entry.since);
         let code_life = code_life_years.or(rates.governing.and(minimum).map(|_| f64::INFINITY));
-        let basis = outlook.map(|outlook| Basis::of(series, &rates, outlook.scatter()));
+        let basis = outlook.map(|outlook| Basis::of(series, &rates, outlook.scatter().min(self.signs.scatter)));
         let prospect = Prospect {
             inspected: -entry.since,
             lower_bound,

@@ -183,7 +183,7 @@ pub struct EpisodePriors {
     pub log_sd: f64,
     /// The file's noise was learned without episodes, and may have taken them in. These are shares of its variance, each
     /// with its chance.
-    pub noises: [(f64, f64); 2],
+    pub noises: [(f64, f64); 3],
     /// A place keeps this share of how much faster or slower than its component it was, and differs by `rate_cov` besides.
     pub own_share: f64,
     pub rate_cov: f64,
@@ -347,7 +347,7 @@ pub const PRIORS: Priors = Priors {
         changes: 3.0,
         least_rate: 0.03,
         log_sd: 1.1,
-        noises: [(1.0, 0.75), (0.2, 0.25)],
+        noises: [(1.0, 0.7), (0.2, 0.2), (0.04, 0.1)],
         own_share: 0.5,
         rate_cov: 0.2,
         faster_by: 0.25,
