@@ -143,6 +143,8 @@ fn in_japanese_era(text: &str) -> Option<Written> {
     let (rest, before_first) = JAPANESE_ERAS
         .iter()
         .find_map(|(names, year)| Some((names.iter().find_map(|name| text.strip_prefix(name))?, *year)))?;
+    // The first year of an era is written with a word.
+    let rest = rest.replace('元', "1");
     let numbers = rest.trim_end_matches(['日', '月']).split(['.', '/', '年', '月']).map(|number| number.parse().ok());
     match numbers.collect::<Option<Vec<u32>>>()?[..] {
         [year @ 1..=64, month, of_month] => day(before_first + year, month, of_month).map(Written::Day),

@@ -32,8 +32,14 @@ impl Pending {
     }
 }
 
-/// The keys of a header and of a cell under it.
-pub type Trait = (String, String);
+/// What a row says under one header, such as its size or its schedule.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Trait {
+    pub header: String,
+    pub key: String,
+    /// Where it is a number, or a range such as `6 to 18`.
+    pub sizes: Option<std::ops::RangeInclusive<f64>>,
+}
 
 /// One table that was read.
 #[derive(Debug, Clone)]

@@ -1,6 +1,7 @@
 //! What a cell says in words: that the wall is holed, that a row is void, or that it sums up the table.
 
 use crate::cells::Value;
+use crate::dates::Written;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::{header_words, words};
 
@@ -88,6 +89,16 @@ pub fn says_retest(text: &str) -> bool {
     let said = words(text);
     let joined: Vec<String> = said.windows(2).filter(|pair| pair[0] == "re").map(|pair| pair.concat()).collect();
     VOCABULARY.retest.any_of(&said) || VOCABULARY.retest.any_of(&joined)
+}
+
+/// The date in "Last reading is from Oct 2022", and not that in "Next inspection 2027".
+pub fn date_of_measurement(text: &str) -> Option<Written> {
+    let (date, _) = crate::dates::find(text)?;
+    let said = words(text);
+    let speaks_of_survey =
+        said.iter().any(|word| VOCABULARY.fits("@survey", word) || VOCABULARY.fits("@measured", word));
+    let is_of_past = !VOCABULARY.other_dates.any_of(&said) && !VOCABULARY.not_yet.any_of(&said);
+    (is_of_past && (speaks_of_survey || says_retest(text))).then_some(date)
 }
 
 /// A date such as `Proj. 10/2027`, whose numbers were not measured.

@@ -1,6 +1,7 @@
 //! What is left of a name when its spelling is set aside, and the order of names.
 
 use crate::vocabulary::VOCABULARY;
+use crate::words::is_ideograph;
 use crate::words::{is_invisible, unaccented};
 use std::cmp::Ordering;
 
@@ -42,7 +43,9 @@ pub fn is_of_kind(name: &str, kind: &str) -> bool {
     let singular = |word: &str| word.strip_suffix('s').filter(|stem| stem.len() > 2).unwrap_or(word).to_string();
     let own: Vec<String> = name.split(' ').map(singular).collect();
     let wanted: Vec<String> = kind.split(' ').map(singular).collect();
-    wanted.iter().any(|word| word.chars().count() > 2) && own.windows(wanted.len()).any(|run| run == wanted)
+    // Two ideographs say as much as a word of three letters.
+    let is_telling = |word: &String| word.chars().count() > 2 || word.chars().filter(|&c| is_ideograph(c)).count() > 1;
+    wanted.iter().any(is_telling) && own.windows(wanted.len()).any(|run| run == wanted)
 }
 
 /// Orders names as people do, with 2 before 10.

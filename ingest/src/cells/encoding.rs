@@ -5,7 +5,7 @@ use crate::label::Label;
 use crate::{Error, Notice};
 use encoding_rs::{
     BIG5, EUC_JP, EUC_KR, Encoding, GBK, IBM866, KOI8_U, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250,
-    WINDOWS_1251, WINDOWS_1252,
+    WINDOWS_1251, WINDOWS_1252, WINDOWS_1254,
 };
 use std::borrow::Cow;
 
@@ -130,7 +130,7 @@ fn likeliest(bytes: &[u8], sample: &[u8]) -> &'static Encoding {
         _ if detected == WINDOWS_1251 => detected,
         _ if comes_in_runs && [GBK, BIG5, SHIFT_JIS, EUC_JP, EUC_KR].contains(&detected) => detected,
         _ if comes_in_runs => WINDOWS_1251,
-        _ if detected == WINDOWS_1250 && sound_letters == 0 => detected,
+        _ if [WINDOWS_1250, WINDOWS_1254].contains(&detected) && sound_letters == 0 => detected,
         // Western text makes no sound UTF-8 by chance, so the file is a mixture.
         _ if sound_letters > 0 => UTF_8,
         _ => WINDOWS_1252,

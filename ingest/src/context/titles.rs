@@ -202,7 +202,8 @@ impl Context {
             };
             let message = format!(
                 "more than one {name} is stated for this table, {} and {}. A row that names its part, spelt as here, \
-                 has that part's. Every other row has one of them, the more cautious if they can be compared",
+                 has that part's. Every other row has one of them, the more cautious if they can be compared. To give \
+                 each row its own, type them into a column",
                 old.shown(),
                 stated.shown()
             );

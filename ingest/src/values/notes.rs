@@ -27,6 +27,7 @@ impl Walk<'_> {
             }
             let with_caption = if note.cells.len() == 2 { format!("{caption} {text}") } else { text.clone() };
             self.audit_limit_in_note(note, with_caption.trim_start(), unit);
+            self.audit_date_in_words(note, note.cells[0].column, &text, first);
             let lengths = lengths_in(&text).filter_map(|measure| measure.length(unit)).filter(|&length| length > floor);
             let Some(least) = says_holed(&text).then_some(0.0).or(lengths.reduce(f64::min)) else { continue };
             if crate::context::states_design_data(&text) {

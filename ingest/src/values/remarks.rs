@@ -6,7 +6,7 @@ use crate::Error;
 use crate::asides::{LEAST_SHARE, MEND};
 use crate::cells::Row;
 use crate::numbers::lengths_in;
-use crate::phrases::{says_holed, says_limit, says_replaced, says_void};
+use crate::phrases::{date_of_measurement, says_holed, says_limit, says_replaced, says_void};
 use crate::readings::Status;
 use crate::vocabulary::Role;
 use crate::words::words;
@@ -22,6 +22,8 @@ pub struct Remarks {
     holed: Option<u32>,
     /// It speaks of a limit, and holds a digit.
     limit: Option<u32>,
+    /// It speaks of a measurement, and gives a date.
+    dated: Option<u32>,
     /// The least length that is named, in mm.
     thinnest: Option<(f64, u32)>,
 }
@@ -33,6 +35,7 @@ impl Remarks {
             void: self.void.or(other.void),
             holed: self.holed.or(other.holed),
             limit: self.limit.or(other.limit),
+            dated: self.dated.or(other.dated),
             thinnest: self.thinnest.into_iter().chain(other.thinnest).min_by(|a, b| a.0.total_cmp(&b.0)),
         }
     }
@@ -60,6 +63,7 @@ impl<'a> Walk<'a> {
             void: says_void(header, &text).then_some(column),
             holed: says_holed(&text).then_some(column),
             limit: (text.contains(|c: char| c.is_ascii_digit()) && says_limit(&text)).then_some(column),
+            dated: date_of_measurement(&text).map(|_| column),
             thinnest: thinnest.map(|length| (length, column)),
         }
     }
@@ -107,6 +111,9 @@ impl<'a> Walk<'a> {
     /// Says what was withdrawn from a row whose readings start at `first`, and what its remarks hold that is thinner.
     pub(super) fn tell_of_remarks(&mut self, facts: &RowFacts, first: usize) {
         let row = facts.row;
+        if let Some((column, value)) = facts.remarks.dated.and_then(|column| Some((column, row.get(column)?))) {
+            self.audit_date_in_words(row, column, &value.text(), first);
+        }
         let is_limit =
             facts.remarks.limit.is_some_and(|column| self.audit_limit_in_remark(row, column, facts.unit, first));
         let taken = &self.out.readings[first..];

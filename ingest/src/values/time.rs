@@ -4,10 +4,10 @@ use super::{Above, Walk};
 use crate::Error;
 use crate::cells::{Content, Row, Value};
 use crate::context::FoundDate;
-use crate::dates::{self, DateOrder, Written};
+use crate::dates::{self, DateOrder, SAME_CAMPAIGN, Written};
 use crate::label::Era;
 use crate::layout::{ReadingColumn, When};
-use crate::phrases::says_retest;
+use crate::phrases::{date_of_measurement, says_retest};
 use crate::readings::Reading;
 use chrono::{Datelike, NaiveDate};
 use remlife_units::{Dimension, Quantity};
@@ -76,6 +76,25 @@ impl<'a> Walk<'a> {
              date, the lives are too long: give them a column of their own"
         };
         self.notice("date-in-title", title, title.cells[0].column, message.into());
+    }
+
+    /// A remark or a note may say that readings are of another day. Those that it may be about start at `first`.
+    pub(super) fn audit_date_in_words(&mut self, row: Row, column: u32, text: &str, first: usize) {
+        let Some(written) = date_of_measurement(text) else { return };
+        let Some(said) = self.day_of(written) else { return };
+        let is_bare_year = !dates::has_more_than_year(text);
+        let agrees = |date: NaiveDate| {
+            (is_bare_year && date.year() == said.year()) || (date - said).num_days().abs() as f64 <= SAME_CAMPAIGN
+        };
+        let mut dates = self.out.readings[first..].iter().filter_map(|reading| reading.date).peekable();
+        if dates.peek().is_none() || dates.any(agrees) {
+            return;
+        }
+        let message = format!(
+            "\"{text}\" gives a date that no reading here has, and is not used. If a reading is of that date, its rate \
+             is wrong: give it a row or a column of its own, with that date"
+        );
+        self.notice("date-in-remark", row, column, message);
     }
 
     /// The date in a column, with the month and the day where those have columns of their own.

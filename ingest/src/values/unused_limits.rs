@@ -41,6 +41,17 @@ fn would_raise(number: Measure, unit: f64, readings: &[Reading]) -> bool {
     readings.iter().any(raises) && !readings.iter().any(|reading| is_in_use(number, unit, reading))
 }
 
+/// Whether a length lies between a reading and the minimum that it has, where any words may make it a limit.
+fn lies_over_minimum(number: Measure, unit: f64, readings: &[Reading]) -> bool {
+    let lies_between = |reading: &Reading| {
+        number
+            .length(unit)
+            .zip(reading.minimum())
+            .is_some_and(|(own, minimum)| minimum < own && own < reading.thickness)
+    };
+    readings.iter().any(lies_between) && would_raise(number, unit, readings)
+}
+
 fn numbers_in(text: &str) -> impl Iterator<Item = Measure> {
     lengths_in(text).chain(percents_in(text))
 }
@@ -60,7 +71,8 @@ impl Walk<'_> {
     }
 
     fn is_told_of_limit(&self, place: &str) -> bool {
-        let is_of_limit = |notice: &&Notice| ["limit-not-used", "possible-minimum"].contains(&notice.code);
+        let is_of_limit =
+            |notice: &&Notice| ["limit-not-used", "possible-minimum", "thinner-not-used"].contains(&notice.code);
         self.out.notices.iter().filter(is_of_limit).any(|notice| notice.source == place)
     }
 
@@ -89,9 +101,10 @@ impl Walk<'_> {
     /// The table's readings start at `first`.
     pub(super) fn audit_limits_in_titles(&mut self, unit: f64, first: usize) {
         let readings = &self.out.readings[first..];
-        for found in self.context.unexplained.iter().filter(|found| found.is_among_limits) {
+        for found in &self.context.unexplained {
             let unit = found.stated.unit.map_or(unit, |own| own.factor);
-            if !self.is_told_of_limit(&found.place) && would_raise(found.stated.measure, unit, readings) {
+            let matters = if found.is_among_limits { would_raise } else { lies_over_minimum };
+            if !self.is_told_of_limit(&found.place) && matters(found.stated.measure, unit, readings) {
                 let subject = format!("{} in this row", found.stated.shown());
                 self.out.notices.push(not_used(found.place.clone(), &subject));
             }

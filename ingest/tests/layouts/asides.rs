@@ -72,3 +72,20 @@ fn a_summary_that_is_thinner_than_its_readings_is_warned_of() {
     assert!(warns(&with_summary("10.1"), "thinner-not-used"));
     assert!(!warns(&with_summary("12.3"), "thinner-not-used"));
 }
+
+#[test]
+fn any_length_between_the_minimum_and_the_wall_may_be_a_limit() {
+    let with_note = |note: &str| one(&format!("{}\n\n{note}", TABLE.replace('|', ",")));
+    assert!(warns(&with_note("* Near the nozzle 11.8 mm applies."), "limit-not-used"));
+    assert!(with_note("* Near the nozzle 9.5 mm applies.").notices.is_empty());
+}
+
+#[test]
+fn a_remark_that_dates_a_reading_otherwise_is_warned_of() {
+    let with_remark =
+        |remark: &str| one(&format!("CML,2019-06-17 (mm),2024-04-22 (mm),Remarks\n1,8.9,8.7,\n4,9.2,8.5,{remark}"));
+    assert!(warns(&with_remark("Earlier reading is from Oct 2022"), "date-in-remark"));
+    for harmless in ["Measured again in April 2024", "Next inspection 2027", "Painted in 2021"] {
+        assert!(!warns(&with_remark(harmless), "date-in-remark"), "{harmless}");
+    }
+}

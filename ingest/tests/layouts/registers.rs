@@ -89,3 +89,11 @@ fn a_data_sheet_may_have_its_parts_across_the_top() {
     let survey = "CML|Part|2020-05-21 (mm)|2024-06-17 (mm)\n1|Shell|18.3|17.8\n3|Top head|21.4|21.3";
     assert_eq!(margins(&crate::sheets(&[("Design", design), ("UT", survey)])), "Shell:1 17.8/16; Top head:3 21.3/18.5");
 }
+
+#[test]
+fn a_register_may_give_ranges_of_sizes() {
+    let table = "NPS|Minimum thickness (mm)\n1/2 to 1|1.7\n1-1/2|1.8\n2-4|2\n6 to 18|2.8";
+    let survey = "CML|NPS|2024-04-22 (mm)\nA|3/4|3.8\nB|1.5|4.1\nC|3|4.5\nD|8|6.7\nE|20|8";
+    let all = crate::sheets(&[("UT", survey), ("Tmin table", table)]);
+    assert_eq!(margins(&all), "A 3.8/1.7; B 4.1/1.8; C 4.5/2; D 6.7/2.8; E 8/-");
+}

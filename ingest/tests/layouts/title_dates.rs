@@ -79,3 +79,8 @@ fn a_survey_at_a_shutdown_is_no_standard_deviation() {
         assert_eq!((all.readings.len(), crate::margins(&all)), (6, "N1 4.8/5.1; S1 10.8/8".into()));
     }
 }
+
+#[test]
+fn the_first_year_of_a_japanese_era_is_a_word() {
+    assert_eq!(listed(&one("CML,令和元年6月17日,令和6年4月22日\n1,5.6,5.3")), "/1 2019-06-17 5.6; /1 2024-04-22 5.3");
+}

@@ -35,6 +35,7 @@ const GRAVE: &[&str] = &[
     "no-location",
     "names-come-again",
     "date-in-title",
+    "date-in-remark",
     "table-skipped",
     "pdf-cannot-draw",
     "depth-not-assessed",

@@ -247,7 +247,7 @@ fn tell_of_dates(table: &Table, layout: &mut Layout) {
         .collect::<Vec<_>>()
     {
         let message = format!(
-            "{} is taken as the date of the readings, going by its values. If that is wrong, add --map ignore={}",
+            "the dates under {} are taken as those of the readings. If that is wrong, add --map ignore={}",
             column.title(),
             column_letters(column.index)
         );
