@@ -305,3 +305,25 @@ fn an_earlier_burst_does_not_make_scatter_of_the_last_fall() {
     let location = first(&found);
     assert!(Some(2.0 * location.due.next_inspection_years) <= location.code_life_years, "{location:?}");
 }
+
+#[test]
+fn a_crew_that_reads_thick_does_not_hide_the_one_place_that_has_quickened() {
+    for (offset, ages) in [
+        (0.85, &[4.0, 8.0, 12.0, 16.0, 20.0][..]),
+        (1.3, &[4.0, 8.0, 12.0, 16.0, 20.0]),
+        (1.1, &[4.0, 8.0, 12.0, 16.0, 20.0, 21.0]),
+    ] {
+        let wall =
+            |location, age: f64| 10.0 - 0.04 * age - if location == 0 { 0.25 * (age - 16.0).max(0.0) } else { 0.0 };
+        let found = assessed(10, ages, |location, age| wall(location, age) + if age > 16.0 { offset } else { 0.0 });
+        let life = (wall(0, ages[ages.len() - 1]) - 7.0) / 0.29;
+        assert!(lower(&found) < life, "{offset} mm thick, and {life} years: {}", lower(&found));
+    }
+}
+
+#[test]
+fn a_whole_component_of_new_metal_is_not_taken_for_scatter() {
+    let found =
+        assessed(6, &[4.0, 8.0, 12.0, 16.0, 20.0], |_, age| 10.0 - 0.38 * if age < 14.0 { age } else { age - 12.0 });
+    assert!(first(&found).flags.contains(&"likely-replacement"), "{:?}", first(&found).flags);
+}

@@ -1,6 +1,6 @@
 //! Plain rules that find surveys at odds with their neighbours, before any model is fitted.
 
-use crate::series::{SHORTEST_INTERVAL, Series, Survey};
+use crate::series::{CAMPAIGN, SHORTEST_INTERVAL, Series, Survey};
 
 /// What stands out in one series. Indices are those of its surveys.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -22,6 +22,9 @@ pub struct Signs {
 
 /// The scatter expected of an ultrasonic gauge on a 10 mm wall before any data, mm.
 const USUAL_SCATTER: f64 = 0.12;
+
+/// As a share of the wall. A greater rise from one survey to the next is of other metal, and neither scatter nor an offset.
+pub(crate) const GREATEST_RISE: f64 = 0.2;
 
 /// The median size of a normal error, in deviations.
 pub(crate) const MEDIAN_MISS: f64 = 0.6745;
@@ -68,7 +71,13 @@ fn blend(group: &[Series], prior: f64, prior_count: f64) -> f64 {
             misses.push((b.thickness - a.thickness) / std::f64::consts::SQRT_2 / size(series));
         }
         let miss = |three: &[Survey; 3]| miss_of_chord(three.map(|survey| (survey.age, survey.thickness)));
-        misses.extend(series.surveys.array_windows().filter_map(miss).map(|miss| miss / size(series)));
+        let is_of_one_wall = |three: &&[Survey; 3]| {
+            three
+                .array_windows()
+                .all(|[before, after]| after.thickness < before.thickness + GREATEST_RISE * series.wall())
+        };
+        let of_one_wall = series.surveys.array_windows().filter(is_of_one_wall);
+        misses.extend(of_one_wall.filter_map(miss).map(|miss| miss / size(series)));
     }
     let share = misses.len() as f64 / (misses.len() as f64 + prior_count);
     let measured = median(&mut misses).map_or(prior, |miss| (miss / MEDIAN_MISS).max(USUAL_SCATTER / 4.0));
@@ -77,7 +86,10 @@ fn blend(group: &[Series], prior: f64, prior_count: f64) -> f64 {
 
 /// The signs of every series in a fleet.
 pub fn signs(fleet: &[Series]) -> Vec<Signs> {
-    let mut all: Vec<Signs> = fleet.iter().zip(scatter(fleet)).map(|(series, sd)| signs_of(series, sd)).collect();
+    let common_rises = components(fleet).flat_map(common_last_rises);
+    let scatters = scatter(fleet).into_iter().zip(common_rises);
+    let mut all: Vec<Signs> =
+        fleet.iter().zip(scatters).map(|(series, (sd, rise))| signs_of(series, sd, rise)).collect();
     let mut rest = &mut all[..];
     for component in components(fleet) {
         let signs = rest.split_off_mut(..component.len()).unwrap_or_default();
@@ -89,7 +101,23 @@ pub fn signs(fleet: &[Series]) -> Vec<Signs> {
     all
 }
 
-fn signs_of(series: &Series, scatter: f64) -> Signs {
+/// For each series, in mm: how far its component has risen as a whole at its last survey. That is a crew's offset, which
+/// the forecast can take off a place that has not risen only if it keeps the readings that show it.
+fn common_last_rises(component: &[Series]) -> Vec<f64> {
+    /// Fewer places cannot tell an offset from a blunder.
+    const FEWEST: usize = 3;
+    let last_time = component.iter().map(|series| series.last().time).fold(f64::MIN, f64::max);
+    let rise = |series: &Series| match series.surveys[..] {
+        [.., before, last] if last_time - last.time < CAMPAIGN => Some(last.thickness - before.thickness),
+        _ => None,
+    };
+    let mut rises: Vec<f64> = component.iter().filter_map(rise).collect();
+    let common = median(&mut rises).filter(|_| rises.len() >= FEWEST).unwrap_or_default();
+    let is_offset = |series: &Series| rise(series).is_some() && (0.0..GREATEST_RISE * series.wall()).contains(&common);
+    component.iter().map(|series| if is_offset(series) { common } else { 0.0 }).collect()
+}
+
+fn signs_of(series: &Series, scatter: f64, common_last_rise: f64) -> Signs {
     let (surveys, wall) = (&series.surveys[..], series.wall());
     let thickness = |at: usize| surveys[at].thickness;
     let between_two = std::f64::consts::SQRT_2 * scatter;
@@ -109,7 +137,7 @@ fn signs_of(series: &Series, scatter: f64) -> Signs {
     let stays_thicker = |from: usize| {
         // A last survey by itself is weighed as a possible blunder, up to where it can be nothing else.
         let is_last = from + 1 == surveys.len();
-        let rise = if is_last { (2.0 * beyond_scatter).max(0.05 * wall) } else { beyond_scatter };
+        let rise = if is_last { (2.0 * beyond_scatter).max(0.05 * wall) + common_last_rise } else { beyond_scatter };
         surveys[from..].iter().all(|later| later.thickness > thickness(from - 1) + rise && !later.confirmed)
     };
     // Three surveys that agree outvote a single one before them.

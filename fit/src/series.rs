@@ -2,6 +2,8 @@
 
 /// Surveys closer together than this, in years, say nothing of a rate: 28 days.
 pub(crate) const SHORTEST_INTERVAL: f64 = 28.0 / 365.25;
+/// Surveys within this many years are one campaign, with one offset.
+pub(crate) const CAMPAIGN: f64 = 0.12;
 
 /// One location's thickness on one day.
 #[derive(Debug, Clone, Copy, PartialEq)]

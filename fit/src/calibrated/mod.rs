@@ -11,7 +11,7 @@
 //! - `own_way`: one location's heavy wall, changes of rate and blunders.
 //! - `pass`: weighs the two against each other.
 //! - `pooled` and `episodes`: the component's common path, where it has had more changes than a course holds.
-//! - `last_offset`: a last survey that may have read thick.
+//! - `last_offset` and `lasting_offset`: the latest surveys, where they may have read thick.
 //! - `set_aside`: what a thin blunder, or a fall after a rise, may still mean.
 //! - `conclude` and `outlook`: one location's mixture, carried on into the future.
 
@@ -25,6 +25,7 @@ mod group;
 mod hypothesis;
 mod instrument;
 mod last_offset;
+mod lasting_offset;
 mod learn;
 mod outlook;
 mod own_way;
@@ -50,6 +51,7 @@ use conclude::Conclusion;
 use episodes::Episodes;
 use group::Group;
 use last_offset::LastOffset;
+use lasting_offset::LastingOffset;
 use outlook::Example;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -115,10 +117,14 @@ impl<'a> Calibration<'a> {
         let rates: Vec<f64> = conclusions.iter().map(Conclusion::present_rate).collect();
         let neighbours = Example::of_neighbours(&rates);
         let episodes = Episodes::new(&group, variances, &rates);
-        let last_offset = LastOffset::new(&group, &group.scatter(variances));
+        let scatter = group.scatter(variances);
+        let last_offset = LastOffset::new(&group, &scatter);
+        let lasting_offset = LastingOffset::find(&group, &scatter);
         let answer = |(index, mut conclusion): (usize, Conclusion)| {
             conclusion.weigh_episodes(&episodes, &group, index);
-            last_offset.add_to(&group, &group.layout.places[index], &mut conclusion.hypotheses);
+            let place = &group.layout.places[index];
+            last_offset.add_to(&group, place, &mut conclusion.hypotheses);
+            lasting_offset.iter().for_each(|offset| offset.add_to(place, &mut conclusion.hypotheses));
             read(range.start + index, &conclusion.outlook(&group, own_changes, neighbours))
         };
         conclusions.into_iter().enumerate().map(answer).collect()

@@ -202,6 +202,8 @@ pub struct LastOffsetPriors {
     pub both: f64,
     /// Each has half its weight at this many deviations of the component's mean fall; the last at twice as many.
     pub score: f64,
+    /// The weight of a place having read as thick as most of its component has, ever since one survey.
+    pub lasting: f64,
 }
 
 /// What is added for the time after the last survey.
@@ -352,7 +354,14 @@ pub const PRIORS: Priors = Priors {
         rate_cov: 0.2,
         faster_by: 0.25,
     },
-    last_offset: LastOffsetPriors { after_rise: 0.4, after_stall: 0.15, stalled: 0.7, both: 0.08, score: 1.5 },
+    last_offset: LastOffsetPriors {
+        after_rise: 0.4,
+        after_stall: 0.15,
+        stalled: 0.7,
+        both: 0.08,
+        score: 1.5,
+        lasting: 0.3,
+    },
     future: FuturePriors {
         shape_doubt: 0.025,
         greatest_rate_doubt: 0.5,

@@ -2,12 +2,11 @@
 
 use super::priors::PRIORS;
 use crate::screen::{Signs, median};
+use crate::series::CAMPAIGN;
 use crate::{Series, Survey};
 
 /// A longer series is averaged in runs, which grow longer towards the past.
 pub const MOST_VISITS: usize = 24;
-/// Surveys within this many years are one campaign, with one offset.
-const CAMPAIGN: f64 = 0.12;
 /// Metal that is younger than this, in years, has only been measured as new. Its shapes span the wander's period.
 const AS_NEW: f64 = 0.1;
 /// Surveys that begin within this share of their last age are too short a stretch to measure a mean rate over.
