@@ -52,6 +52,13 @@ pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
     lost::borrow_minimums(&mut all);
     names::unify(&mut all);
     checks::run(&mut all, &options.rulings)?;
+    // A mapping may have been stored for years, so what it reads is warned of and stops nothing.
+    match checks::mixed_units::refuse(&all) {
+        Err(error) if options.mappings.iter().any(|mapping| mapping.thickness.is_some()) => {
+            all.notices.push(Notice::new("walls-grow", error.place, format!("{}: {}", error.problem, error.mend)));
+        }
+        other => other?,
+    }
     count_rows(&mut all);
     Ok(all)
 }

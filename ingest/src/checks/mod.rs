@@ -1,7 +1,7 @@
 //! Step 5, checks: duplicates, the engineer's rulings, one name on two walls, and readings that cannot be.
 
 mod cautions;
-mod mixed_units;
+pub mod mixed_units;
 mod rulings;
 mod walls;
 mod years;
@@ -17,7 +17,6 @@ pub fn run(all: &mut Readings, rulings: &[Ruling]) -> Result<(), Error> {
     mark_duplicates(all);
     rulings.iter().try_for_each(|ruling| rulings::apply(all, ruling))?;
     years::check(all)?;
-    mixed_units::refuse(all)?;
     cautions::warn_of_growth(all);
     cautions::warn_of_unchanging(all);
     cautions::warn_of_high_minimums(all);

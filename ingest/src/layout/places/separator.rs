@@ -71,7 +71,7 @@ impl<'n> Naming<'n> {
     /// Where the rows have no dates or ages of their own: the columns of dates whose headers call them something else.
     fn spare_dates(&self, layout: &Layout) -> impl Iterator<Item = &'n Column> {
         let lacks_time = layout.date_columns().next().is_none() && layout.age.is_none() && !layout.is_register();
-        let is_open = lacks_time && !self.table.mapped.contains(&Role::Date);
+        let is_open = lacks_time && !self.table.mapped.contains(&Role::Date) && !self.table.is_mapped_whole();
         let is_spare = |column: &&Column| layout.is_free(column.index) && !column.is_mapped;
         self.table.columns.iter().filter(move |column| is_open && column.profile.holds_dates()).filter(is_spare)
     }
