@@ -58,6 +58,8 @@ pub struct Entry {
     pub location: NameId,
     /// Where it names no place at all: the size, schedule or class that it is for.
     pub traits: Vec<Trait>,
+    /// The same where it does name one, which may have a row for each size.
+    pub particulars: Vec<Trait>,
     pub design: Design,
     pub in_service: Option<NaiveDate>,
     pub sheet: u32,

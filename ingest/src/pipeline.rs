@@ -37,7 +37,7 @@ pub fn read(files: &[File], options: &Options) -> Result<Readings, Error> {
     let hindsight = Hindsight {
         name_parts: job.pending.name_parts.iter().filter(|part| is_unused(part)).cloned().collect(),
         readings: job.pending.reading_headers.intersection(&job.pending.unused_headers).cloned().collect(),
-        needs_traits: job.pending.register.iter().any(|entry| !entry.traits.is_empty()),
+        needs_traits: job.pending.needs_traits(),
     };
     if !hindsight.name_parts.is_empty() || !hindsight.readings.is_empty() || hindsight.needs_traits {
         job = Job::read(files, options, &hindsight)?;

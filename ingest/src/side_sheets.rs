@@ -83,6 +83,7 @@ fn skip(all: &mut Readings, pending: &mut Pending, sheet: u32, why: &str, keeps_
             component,
             location,
             traits: Vec::new(),
+            particulars: Vec::new(),
             design,
             in_service,
             sheet,

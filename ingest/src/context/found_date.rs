@@ -50,11 +50,21 @@ impl FoundDate {
         (is_whole || self.source == Source::Mapping, self.source)
     }
 
+    /// Whether both are whole dates of different years, and no word that is understood announces either.
+    pub fn rivals(&self, other: &Self) -> bool {
+        let is_unannounced =
+            |found: &Self| found.trust().0 && matches!(found.source, Source::UnknownKey | Source::FreeText);
+        is_unannounced(self) && is_unannounced(other) && self.year() != other.year()
+    }
+
+    fn year(&self) -> Option<i32> {
+        self.date.under(Some(DateOrder::Dmy)).map(|date| date.year())
+    }
+
     pub fn outweighs(&self, other: &Self) -> bool {
         // The year in a sheet's name outweighs a date that the whole file shares, if they disagree.
-        let year = |found: &Self| found.date.under(Some(DateOrder::Dmy)).map(|date| date.year());
         let contradicts = |own: &Self, shared: &Self| {
-            shared.source == Source::FileName && own.source >= Source::SheetName && year(own) != year(shared)
+            shared.source == Source::FileName && own.source >= Source::SheetName && own.year() != shared.year()
         };
         contradicts(self, other) || (!contradicts(other, self) && self.trust() > other.trust())
     }
@@ -67,7 +77,9 @@ pub fn days_of_surveys(mut line: &str) -> Vec<Written> {
         let before = line[..range.start].trim_end_matches(['|', ' ', ':']);
         let key = before.rsplit(['|', ';']).next().unwrap_or(before);
         let said = words(key);
-        let is_of_survey = said.iter().any(|word| VOCABULARY.fits("@survey", word));
+        // A key holds for the next date in a list.
+        let is_next = !days.is_empty() && said.iter().all(|word| word == "and");
+        let is_of_survey = is_next || said.iter().any(|word| VOCABULARY.fits("@survey", word));
         let is_aside = VOCABULARY.other_dates.any_of(&said) || said.iter().any(|word| word == "report");
         days.extend((is_of_survey && !is_aside && !matches!(date, Written::Period(_))).then_some(date));
         line = &line[range.end..];

@@ -23,6 +23,8 @@ use remlife_units::Unit;
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Context {
     pub date: Option<FoundDate>,
+    /// Another date in the titles, which no known word tells from `date`.
+    pub rival_date: Option<FoundDate>,
     pub earlier_date: Option<FoundDate>,
     pub in_service: Option<FoundDate>,
     /// A name, and the rank of the word that announced it.
@@ -148,6 +150,8 @@ impl Context {
 
     fn offer_date(&mut self, found: Option<FoundDate>) {
         let is_better = |found: &FoundDate| self.date.as_ref().is_none_or(|old| found.outweighs(old));
+        let is_rival = |found: &&FoundDate| self.date.as_ref().is_some_and(|old| found.rivals(old));
+        self.rival_date = found.as_ref().filter(is_rival).cloned().or(self.rival_date.take());
         self.date = found.filter(is_better).or(self.date.take());
     }
 
@@ -183,6 +187,7 @@ impl Context {
         let named = self.date.as_ref().filter(|found| found.is_from_a_name() || found.source == Source::Mapping);
         let keeps_name = named.zip(new.date.as_ref()).is_some_and(|(named, found)| named.outweighs(found));
         Self {
+            rival_date: if new.date.is_some() { new.rival_date } else { self.rival_date },
             date: new.date.filter(|_| !keeps_name).or(self.date),
             earlier_date: new.earlier_date.or(self.earlier_date),
             in_service: new.in_service.or(self.in_service),

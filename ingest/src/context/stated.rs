@@ -171,7 +171,7 @@ impl Number<'_> {
         let precedes_wall =
             header_words(self.rest_of_cell()).first().is_some_and(|word| VOCABULARY.fits("@wall", word));
         let unit = self.stated.unit.or(key.wall_unit().filter(|_| follows_key));
-        ((self.has_unit() && precedes_wall) || (is_length && !is_explained)).then_some(Stated { unit, ..self.stated })
+        (precedes_wall || (is_length && !is_explained)).then_some(Stated { unit, ..self.stated })
     }
 }
 

@@ -65,7 +65,8 @@ impl Context {
                 None => {}
             }
         }
-        let with_sizes_joined = line.replace(" OD x ", "x").replace(" x ", "x").replace(" × ", "x");
+        let with_sizes_joined =
+            [" OD x ", " dia x ", " dia. x ", " x ", " × "].iter().fold(line.clone(), |line, by| line.replace(by, "x"));
         let in_size = with_sizes_joined
             .split(|c: char| c.is_whitespace() || c == '|')
             .find_map(|word| wall_of_size(word.trim_end_matches([',', ';', '.'])));

@@ -122,13 +122,23 @@ fn spans(headings: &[Heading], anchors: &[usize]) -> Vec<Range<usize>> {
     };
     let gaps = anchors.windows(2).map(|pair| pair[1] - pair[0] - 1);
     let lead = (1..=gaps.fold(first, usize::min)).take_while(mirrors).count();
-    let starts: Vec<usize> = anchors.iter().map(|anchor| anchor - lead).collect();
+    let mirrored = || anchors.iter().map(|anchor| anchor - lead).collect();
+    let starts: Vec<usize> = starts_after_gaps(headings, anchors, lead).unwrap_or_else(mirrored);
     let last = starts[starts.len() - 1];
     let is_shared = |heading: &Heading| !heads_readings(heading);
     let like_first = (last + second - first).min(headings.len());
     let end = like_first + headings[like_first..].iter().take_while(|heading| !is_shared(heading)).count();
     let ends = starts.iter().skip(1).copied().chain([end]);
     starts.iter().zip(ends).map(|(&start, end)| start..end).collect()
+}
+
+/// Panels that blank columns part, and that each open with names of their own under some other header, share no column.
+fn starts_after_gaps(headings: &[Heading], anchors: &[usize], lead: usize) -> Option<Vec<usize>> {
+    let follows_gap = |&at: &usize| headings[at].index > headings[at - 1].index + 1;
+    let may_name =
+        |&at: &usize| headings[at].label.role().is_none_or(Role::names_a_place) && !heads_readings(&headings[at]);
+    let start = |pair: &[usize]| (pair[0] + 1..pair[1] - lead).rfind(follows_gap).filter(may_name);
+    std::iter::once(Some(0)).chain(anchors.windows(2).map(start)).collect()
 }
 
 /// The part of an anchor's header that the other anchors lack, unless that is a date, an era or a unit.

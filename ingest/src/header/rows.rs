@@ -209,6 +209,7 @@ pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
     let stands_apart = at + 1 < sheet.len() && sheet.row(at + 1).index() > row.index() + 1;
     if row.cells.len() < 2
         || has_key_and_value(row)
+        || opens_box_over_table(sheet, at)
         || (at + 1 < sheet.len() && is_date_over(row, sheet.row(at + 1)) && starts_table(sheet, at + 1))
         || (stands_apart && row.cells.len() == 2 && row.iter().any(|(_, value)| holds_key(value)))
         || (stands_apart && is_title(row) && is_far_wider(sheet.row(at + 1), row))
@@ -231,6 +232,29 @@ pub fn starts_table(sheet: &Sheet, at: usize) -> bool {
         || opens_with_time
         || (signs.surveys >= 2 && !has_small);
     by_words || stands_over_numbers(sheet, at) || heads_percents(sheet, at)
+}
+
+/// Whether a row is among a few keys with their values, in words that are not understood, over a blank row and a wider
+/// header.
+fn opens_box_over_table(sheet: &Sheet, at: usize) -> bool {
+    const LONGEST_BOX: usize = 10;
+    let is_pair = |row: Row| {
+        let key = sheet.value(row.cells[0].value);
+        row.cells.len() == 2 && !key.text().contains(|c: char| c.is_ascii_digit()) && key.label().position.is_none()
+    };
+    let row = sheet.row(at);
+    if !is_pair(row)
+        || row
+            .iter()
+            .any(|(_, value)| value.label().role().is_some_and(Role::names_a_place) && value.label().is_whole())
+    {
+        return false;
+    }
+    let pairs = sheet.rows(at..sheet.len()).take(LONGEST_BOX).take_while(|&row| is_pair(row));
+    let has_date = pairs.clone().any(|row| sheet.value(row.cells[1].value).label().date.is_some());
+    let next = at + pairs.count();
+    let is_set_apart = next < sheet.len() && sheet.row(next).index() > sheet.row(next - 1).index() + 1;
+    has_date && is_set_apart && sheet.row(next).cells.len() > 2 && starts_table(sheet, next)
 }
 
 /// A row of words that a title over it does not head.

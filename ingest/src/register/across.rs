@@ -28,6 +28,7 @@ pub fn entries(sheet: &Sheet, all: &mut Readings) -> Vec<Entry> {
             component: all.names.id(part),
             location: NameId::default(),
             traits: Vec::new(),
+            particulars: Vec::new(),
             design,
             in_service: None,
             sheet: all.sheets.len() as u32,

@@ -15,6 +15,8 @@ pub struct Joins {
     pub near_names: BTreeSet<(NameId, NameId)>,
     /// Entries for a kind of part, each with a reading of a place that has taken it.
     pub by_kind: Vec<(usize, Reading)>,
+    /// A reading of each place that has two rows with different nominals, and the later row's entry.
+    pub rivals: Vec<(usize, Reading)>,
 }
 
 fn name_of(all: &Readings, entry: &Entry) -> String {
@@ -23,6 +25,18 @@ fn name_of(all: &Readings, entry: &Entry) -> String {
 }
 
 impl Joins {
+    /// `found` are the entries that name a reading's place.
+    pub fn note_rivals(&mut self, found: &[usize], entries: &[Entry], reading: Reading) {
+        let are_rivals = |pair: &&[usize]| {
+            let [first, second] = [&entries[pair[0]], &entries[pair[1]]];
+            let is_same_name =
+                (first.sheet, first.component, first.location) == (second.sheet, second.component, second.location);
+            let nominals = first.design.nominal.zip(second.design.nominal);
+            is_same_name && first.row != second.row && nominals.is_some_and(|(first, second)| first != second)
+        };
+        self.rivals.extend(found.windows(2).find(are_rivals).map(|pair| (pair[1], reading)));
+    }
+
     pub fn notices(mut self, all: &Readings, entries: &[Entry]) -> Vec<Notice> {
         let near_name = |&(own, listed): &(NameId, NameId)| {
             let (own, listed) = (all.names.text(own), all.names.text(listed));
@@ -31,6 +45,18 @@ impl Joins {
             Notice::new("names-merged", own, message)
         };
         let mut notices: Vec<Notice> = self.near_names.iter().map(near_name).collect();
+
+        if let Some(&(entry, reading)) = self.rivals.first() {
+            let message = format!(
+                "the register has several rows with different nominals for {} place(s), such as row {} for {}, and \
+                 nothing says which holds. Their limits are mixed, and may be too small. Give the register and the \
+                 surveys a column that tells the rows apart, such as \"Size\"",
+                self.rivals.len(),
+                entries[entry].row + 1,
+                all.title(&reading)
+            );
+            notices.push(Notice::new("several-limits", all.sheets[entries[entry].sheet as usize].place(), message));
+        }
 
         self.by_kind.sort_by_key(|taken| taken.0);
         for taken in self.by_kind.chunk_by(|a, b| a.0 == b.0) {

@@ -184,6 +184,8 @@ fn join_entries(all: &mut Readings, pending: &Pending, entries: &[Entry]) -> Joi
                 found = index.of_kind(&all.names, &reading);
                 joins.by_kind.extend(found.iter().map(|&entry| (entry, reading)));
             }
+            pending.narrow(&reading, entries, &mut found);
+            joins.note_rivals(&found, entries, reading);
             found.extend(pending.entries_by_traits(&reading, entries));
             // Where each sheet has design data above its readings, "Shell" on one is not "Shell" on another.
             if found.iter().any(|&entry| entries[entry].sheet == reading.sheet) {

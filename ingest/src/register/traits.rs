@@ -8,6 +8,7 @@ use crate::readings::Reading;
 use crate::scale::tidied;
 use crate::spelling::key;
 use crate::words::words;
+use foldhash::HashMap;
 use std::ops::RangeInclusive;
 
 /// What a row says of its place in the columns that no role has taken.
@@ -40,18 +41,41 @@ impl Trait {
     }
 }
 
+/// Whether they agree under every header that they share. `None` if they share none.
+fn agree(listed: &[Trait], own: &[Trait]) -> Option<bool> {
+    let same_header =
+        |listed: &Trait| own.iter().find(|own| own.header == listed.header).map(|own| listed.takes_in(own));
+    listed.iter().filter_map(same_header).reduce(|a, b| a && b)
+}
+
 impl Pending {
-    /// The entries that name no place, and agree with a reading's row under every header that the two share.
-    pub(super) fn entries_by_traits(&self, reading: &Reading, entries: &[Entry]) -> Vec<usize> {
+    /// Whether the register lists kinds of pipe, or has several rows for one place that differ in their particulars.
+    pub fn needs_traits(&self) -> bool {
+        let mut seen = HashMap::default();
+        let comes_again = |entry: &'_ Entry| {
+            let first = seen.entry((entry.sheet, entry.component, entry.location)).or_insert(entry.particulars.clone());
+            *first != entry.particulars
+        };
+        self.register.iter().any(|entry| !entry.traits.is_empty()) || self.register.iter().any(comes_again)
+    }
+
+    fn traits_of(&self, reading: &Reading) -> &[Trait] {
         let after = self.traits.partition_point(|run| run.0 <= (reading.sheet, reading.row));
-        let Some((_, own)) = self.traits[..after].last().filter(|run| run.0.0 == reading.sheet) else {
-            return Vec::new();
-        };
-        let agrees = |&at: &usize| {
-            let same_header =
-                |listed: &Trait| own.iter().find(|own| own.header == listed.header).map(|own| listed.takes_in(own));
-            entries[at].traits.iter().filter_map(same_header).reduce(|a, b| a && b) == Some(true)
-        };
-        (0..entries.len()).filter(|&at| !entries[at].traits.is_empty()).filter(agrees).collect()
+        self.traits[..after].last().filter(|run| run.0.0 == reading.sheet).map_or(&[], |run| &run.1)
+    }
+
+    /// The entries that name no place, and agree with a reading's row.
+    pub(super) fn entries_by_traits(&self, reading: &Reading, entries: &[Entry]) -> Vec<usize> {
+        let own = self.traits_of(reading);
+        let agrees = |&at: &usize| agree(&entries[at].traits, own) == Some(true);
+        (0..entries.len()).filter(|_| !own.is_empty()).filter(agrees).collect()
+    }
+
+    /// Of several entries for its place, keeps those of the reading's size or class, if there are any.
+    pub(super) fn narrow(&self, reading: &Reading, entries: &[Entry], found: &mut Vec<usize>) {
+        let agrees = |at: usize| agree(&entries[at].particulars, self.traits_of(reading));
+        if found.iter().any(|&at| agrees(at) == Some(true)) {
+            found.retain(|&at| agrees(at) != Some(false));
+        }
     }
 }

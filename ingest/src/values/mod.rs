@@ -134,6 +134,7 @@ impl<'a> Walk<'a> {
         above.designs = self.designs_of_columns();
         self.part_unlike_walls(&mut above);
         self.warn_of_swapped_dates();
+        self.warn_of_rival_date();
         let rows = self.sheet.rows(self.block.rows.clone());
         let first = self.out.readings.len();
         let outcomes: Vec<Outcome> = rows.clone().map(|row| self.row(row, &mut above)).collect::<Result<_, _>>()?;
@@ -275,8 +276,9 @@ impl<'a> Walk<'a> {
             return Err(Skip::Title);
         }
         let is_unnamed = self.layout.name_columns().next().is_none();
-        let traits = if is_unnamed { register::traits_of_row(facts.row, self.layout) } else { Vec::new() };
-        self.pending.register.push(Entry { component, location, traits, design, in_service, sheet, row });
+        let own = register::traits_of_row(facts.row, self.layout);
+        let (traits, particulars) = if is_unnamed { (own, Vec::new()) } else { (Vec::new(), own) };
+        self.pending.register.push(Entry { component, location, traits, particulars, design, in_service, sheet, row });
         Ok(())
     }
 

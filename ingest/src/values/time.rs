@@ -165,6 +165,19 @@ impl<'a> Walk<'a> {
         self.date_of(&time)
     }
 
+    /// Of two dates in the titles, one may be that of building or of the next survey.
+    pub(super) fn warn_of_rival_date(&mut self) {
+        let is_used = self.layout.age.is_none() && self.layout.readings.iter().any(|own| own.when == When::Context);
+        let both = self.context.date.as_ref().zip(self.context.rival_date.as_ref());
+        let Some((taken, rival)) = both.filter(|(taken, rival)| is_used && taken.rivals(rival)) else { return };
+        let message = format!(
+            "this is taken as the date of the survey, but {} has another, and the words before them are not \
+             understood. If it is wrong, add the right one, as in --map date=2019-05-31",
+            rival.place
+        );
+        self.out.notices.push(crate::Notice::new("date-in-title", &taken.place, message));
+    }
+
     /// Excel, given dates in the other order, converts those it can with day and month swapped, and leaves
     /// the rest as text.
     pub(super) fn warn_of_swapped_dates(&mut self) {

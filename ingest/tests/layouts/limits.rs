@@ -211,3 +211,9 @@ fn a_part_may_be_named_before_its_key() {
     assert_eq!(margins(&all), "A8 8.2/4.3; F3 3.9/2.5");
     assert_eq!(all.readings.iter().map(|reading| reading.nominal()).collect::<Vec<_>>(), [Some(9.5), Some(6.35)]);
 }
+
+#[test]
+fn a_diameter_by_a_wall_gives_the_nominal() {
+    let all = one("Piles 762 dia x 16 wall\nPile,2019-05-01 (mm),2024-05-01 (mm)\nA1,15.1,14.6\nA2,15.3,14.9");
+    assert_eq!(all.readings[0].nominal(), Some(16.0));
+}

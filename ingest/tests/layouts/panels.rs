@@ -33,3 +33,10 @@ fn the_titles_of_two_surveys_name_no_places() {
     let all = one("Crew A,,,,Crew B\n\nCML,Date,WT (mm),,CML,Date,WT (mm)\n1,2019-05-01,9.1,,1,2024-05-01,8.8");
     assert_eq!(listed(&all), "/1 2019-05-01 9.1; /1 2024-05-01 8.8");
 }
+
+#[test]
+fn each_has_its_own_names_under_whatever_header() {
+    let all = one("Date: 2024-03-18\nCML,Nominal,T-min,Actual,,Nozzle,Size,Nominal,T-min,Actual\n\
+                   S1,19,14.2,16.2,,N1,2 in,8.7,3.9,7.8\nS2,19,14.2,16.9,,N2,4 in,11.1,5.3,9.9");
+    assert_eq!(margins(&all), "N1 7.8/3.9; N2 9.9/5.3; S1 16.2/14.2; S2 16.9/14.2");
+}

@@ -97,3 +97,14 @@ fn a_register_may_give_ranges_of_sizes() {
     let all = crate::sheets(&[("UT", survey), ("Tmin table", table)]);
     assert_eq!(margins(&all), "A 3.8/1.7; B 4.1/1.8; C 4.5/2; D 6.7/2.8; E 8/-");
 }
+
+#[test]
+fn a_line_with_a_row_for_each_size_is_joined_by_both() {
+    let register = "Line|Size|Nominal (mm)|T-min (mm)|Corrosion allowance (mm)\nP-1|6\"|7.1||3\nP-1|2\"|5.5|2.3|1.5\nP-2|4\"|6|3|2";
+    let with = |size: &str| {
+        let survey = format!("Line|CML|{size}|2024-04-22 (mm)\nP-1|61|6\"|6.2\nP-1|21|2\"|4.9\nP-2|41|4\"|5.5");
+        crate::sheets(&[("Register", register), ("UT", &survey)])
+    };
+    assert_eq!(margins(&with("Size")), "P-1:21 4.9/2.3; P-1:61 6.2/4.1; P-2:41 5.5/3");
+    assert!(!crate::warns(&with("Size"), "several-limits") && crate::warns(&with("Bore"), "several-limits"));
+}

@@ -84,3 +84,16 @@ fn a_survey_at_a_shutdown_is_no_standard_deviation() {
 fn the_first_year_of_a_japanese_era_is_a_word() {
     assert_eq!(listed(&one("CML,令和元年6月17日,令和6年4月22日\n1,5.6,5.3")), "/1 2019-06-17 5.6; /1 2024-04-22 5.3");
 }
+
+#[test]
+fn two_dates_under_unknown_words_are_warned_of() {
+    let all =
+        one("İmalat tarihi,15.06.2004\nKontrol tarihi,18.03.2024\n\nCML,Top (mm),Bottom (mm)\nG1,9.3,9.2\nG2,8.8,8.7");
+    assert!(crate::warns(&all, "date-in-title") && all.locations().count() == 2, "{:?}", all.notices);
+}
+
+#[test]
+fn a_key_holds_for_each_date_of_a_list() {
+    let all = one("Inspection date: 5/21/2019 and 3/18/2024\nCML,2019 (mm),2024 (mm)\n1,9.3,9.1");
+    assert_eq!(listed(&all), "/1 2019-05-21 9.3; /1 2024-03-18 9.1");
+}
