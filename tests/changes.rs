@@ -327,3 +327,22 @@ fn a_whole_component_of_new_metal_is_not_taken_for_scatter() {
         assessed(6, &[4.0, 8.0, 12.0, 16.0, 20.0], |_, age| 10.0 - 0.38 * if age < 14.0 { age } else { age - 12.0 });
     assert!(first(&found).flags.contains(&"likely-replacement"), "{:?}", first(&found).flags);
 }
+
+#[test]
+fn a_sensor_in_its_fourth_burst_is_inspected_before_it_fails() {
+    let ages: Vec<f64> = (0..=104).map(|fortnight| 5.0 + f64::from(fortnight) / 26.0).collect();
+    let in_bursts = |age: f64| [5.6, 6.6, 7.8, 8.8].iter().map(|start| (age - start).clamp(0.0, 0.25)).sum::<f64>();
+    let wall = |age: f64| 10.0 - 0.03 * age - 1.2 * in_bursts(age);
+    let rows = ages.iter().zip([0.01, -0.02, 0.0, 0.02, -0.01].iter().cycle());
+    let rows: String = rows.map(|(age, error)| format!("L0,{age},{:.2},10,7\n", wall(*age) + error)).collect();
+    let found = assess(&[("s.csv", &format!("location,age_years,thickness_mm,nominal_mm,minimum_mm\n{rows}"))]);
+    assert!(first(&found).due.next_inspection_years < (wall(9.0) - 7.0) / 1.23, "{:?}", first(&found).due);
+}
+
+#[test]
+fn a_fall_of_far_more_than_any_rise_is_beyond_the_scatter() {
+    let walls = [3.03, 3.04, 2.83, 2.88, 2.84, 2.85, 2.67, 2.64, 2.67, 2.52];
+    let rows: String = walls.iter().zip(1..).map(|(wall, age)| format!("L0,{age},{wall},3,1.2\n")).collect();
+    let found = assess(&[("s.csv", &format!("location,age_years,thickness_mm,nominal_mm,minimum_mm\n{rows}"))]);
+    assert!(first(&found).due.next_inspection_years < 1.001 * (2.52 - 1.2) / 0.15 / 2.0, "{:?}", first(&found).due);
+}

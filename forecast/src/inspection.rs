@@ -29,6 +29,8 @@ pub struct Prospect {
     pub perforation: Option<f64>,
     /// `code_life` rests on a fall beyond the scatter of the readings.
     pub has_fallen: bool,
+    /// The life at the rate of a sensor's last readings, where those have fallen beyond their scatter.
+    pub life_of_last_run: Option<f64>,
 }
 
 impl Rule {
@@ -76,8 +78,11 @@ pub fn due(prospect: &Prospect, rule: Option<Rule>, date: Option<NaiveDate>) -> 
     let after_fall = prospect.code_life.filter(|_| prospect.has_fallen);
     let after_fall =
         after_fall.map(|life| (inspected + life / 2.0, "half the code life, after a fall beyond the scatter"));
+    let after_run = prospect
+        .life_of_last_run
+        .map(|life| (inspected + life / 2.0, "half the life at the rate of the last readings"));
     let at_target = target.map(|years| (years, "the target reliability"));
-    let (years, inspection_rule) = [half_life, after_fall, before_perforation, at_target, code_repair]
+    let (years, inspection_rule) = [half_life, after_fall, after_run, before_perforation, at_target, code_repair]
         .into_iter()
         .flatten()
         .fold((inspected + longest, longest_rule), earlier);
@@ -125,6 +130,7 @@ mod tests {
             unknown: false,
             perforation: None,
             has_fallen: false,
+            life_of_last_run: None,
         };
         let found = due(&prospect, None, NaiveDate::from_ymd_opt(2020, 1, 1));
         assert_eq!((found.next_inspection_years, found.next_inspection), (1.0, NaiveDate::from_ymd_opt(2020, 12, 31)));

@@ -1,6 +1,6 @@
 //! The assessment of each location, and the plates that members take their wear from.
 
-use crate::code_life::Basis;
+use crate::code_life::{Basis, rate_of_last_run};
 use crate::history::{Entry, Fleet};
 use crate::inspection::{self, Prospect};
 use crate::result::{CANNOT_TELL, Drawing, Location};
@@ -123,7 +123,9 @@ impl Subject<'_> {
         // With no interval, the code life is all that there is to plan by.
         let lower_bound = residual.lower.or(code_life_years.filter(|_| unknown)).map(|life| life - entry.since);
         let code_life = code_life_years.or(rates.governing.and(minimum).map(|_| f64::INFINITY));
-        let basis = outlook.map(|outlook| Basis::of(series, &rates, outlook.scatter().min(self.signs.scatter)));
+        let scatter = outlook.map(|outlook| outlook.scatter().min(self.signs.scatter));
+        let basis = scatter.map(|scatter| Basis::of(series, &rates, scatter));
+        let run_rate = scatter.and_then(|scatter| rate_of_last_run(series, &rates, scatter));
         let prospect = Prospect {
             inspected: -entry.since,
             lower_bound,
@@ -133,6 +135,7 @@ impl Subject<'_> {
             perforation: rates.life(last.thickness, 0.0).filter(|_| minimum.is_none()),
             code_life,
             unknown,
+            life_of_last_run: run_rate.zip(minimum).map(|(rate, minimum)| (last.thickness - minimum).max(0.0) / rate),
             has_fallen: basis == Some(Basis::Fall) || self.signs.sudden_loss == Some(series.surveys.len() - 1),
         };
         let rule = entry.stated.and_then(|stated| stated.rule).or(study.rule);

@@ -281,6 +281,7 @@ impl Ready<'_> {
         let prospect = Prospect {
             perforation: None,
             has_fallen: false,
+            life_of_last_run: None,
             inspected,
             lower_bound: untold_bound.or(from_now(any.lower)),
             target: from_now(at_target).or(unresolved),
