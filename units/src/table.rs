@@ -52,7 +52,7 @@ const TABLE: &[(Dimension, &str, &[Row])] = &[
             "дюйм", "дюймы",
         ], INCH),
         (&["ft", "feet"], FOOT),
-        (&["mil", "mils", "thou"], INCH / 1e3), (&["um", "мкм"], 1e-3), (&["km"], 1e6),
+        (&["mil", "mils", "milésimas", "milesimas", "thou"], INCH / 1e3), (&["um", "мкм"], 1e-3), (&["km"], 1e6),
     ]),
     (Dimension::Area, "an area", &[
         (&["mm2"], 1.0), (&["cm2"], 100.0), (&["m2"], 1e6), (&["in2"], INCH * INCH), (&["ft2"], FOOT * FOOT),

@@ -110,6 +110,9 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 
 /// By the bytes alone, for a file that is not sound UTF-8.
 fn likeliest(bytes: &[u8], sample: &[u8]) -> &'static Encoding {
+    if has_japanese_dates(sample) {
+        return SHIFT_JIS;
+    }
     let sound_letters: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().matches(is_beyond_ascii).count()).sum();
     let strays = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
     if sound_letters >= strays {
@@ -135,6 +138,12 @@ fn likeliest(bytes: &[u8], sample: &[u8]) -> &'static Encoding {
         _ if sound_letters > 0 => UTF_8,
         _ => WINDOWS_1252,
     }
+}
+
+/// A table with no kana gives the detector little, but the signs for year and month hardly come together by chance.
+fn has_japanese_dates(sample: &[u8]) -> bool {
+    let text = SHIFT_JIS.decode_without_bom_handling(sample).0;
+    text.split('年').skip(1).any(|after| after.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('月'))
 }
 
 fn is_beyond_ascii(character: char) -> bool {

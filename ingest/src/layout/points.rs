@@ -80,10 +80,15 @@ fn has_names_beside_corner(table: &Table, layout: &Layout) -> bool {
         && corner.role() != Some(Role::Date)
 }
 
-/// Such as `21-UT-001.THK` or `WT101`, and not `Reading 2` or `3 o'clock`.
+/// Such as `21-UT-001.THK`, `WT101` or `WT-1`, and not `Reading 2` or `3 o'clock`.
 fn holds_tag(column: &Column) -> bool {
     let digits = column.own_text().chars().filter(char::is_ascii_digit).count();
-    digits >= 2 && column.label.position != Some(Position::Certain) && !column.label.is_survey()
+    let is_hyphened = |word: &str| {
+        word.split_once('-')
+            .is_some_and(|(kind, number)| kind.starts_with(char::is_uppercase) && number.parse::<u32>().is_ok())
+    };
+    let has_tag = digits >= 2 || column.own_text().split(' ').any(is_hyphened);
+    has_tag && column.label.position != Some(Position::Certain) && !column.label.is_survey()
 }
 
 fn place(reading: &mut ReadingColumn, column: &Column, name: String, is_location: bool) {

@@ -275,6 +275,7 @@ impl<'a> Walk<'a> {
         if facts.remarks.void.is_some() || (design == Design::default() && in_service.is_none()) {
             return Err(Skip::Title);
         }
+        self.audit_limits_in_register(facts.row, facts.unit, design);
         let is_unnamed = self.layout.name_columns().next().is_none();
         let own = register::traits_of_row(facts.row, self.layout);
         let (traits, particulars) = if is_unnamed { (own, Vec::new()) } else { (Vec::new(), own) };

@@ -3,6 +3,7 @@
 use super::Walk;
 use crate::Notice;
 use crate::cells::Row;
+use crate::design::Design;
 use crate::layout::SAME_LENGTH;
 use crate::numbers::{Measure, lengths_in, percents_in};
 use crate::phrases::says_limit;
@@ -96,6 +97,21 @@ impl Walk<'_> {
                 .push(not_used(self.sheet.place_of(row.index(), column), &format!("the remark \"{text}\"")));
         }
         matters
+    }
+
+    /// The words in a register's row may give some of its places a greater minimum than `design` does.
+    pub(super) fn audit_limits_in_register(&mut self, row: Row, unit: f64, design: Design) {
+        /// Where there is no nominal, a wall is at most this many times its minimum.
+        const THICKEST: f64 = 4.0;
+        let Some(minimum) = design.stated_minimum() else { return };
+        let greater = minimum + SAME_LENGTH..design.nominal.unwrap_or(THICKEST * minimum) - SAME_LENGTH;
+        for (column, value) in self.layout.remarks.iter().filter_map(|&column| Some((column, row.get(column)?))) {
+            let text = value.text();
+            if lengths_in(&text).filter_map(|number| number.length(unit)).any(|length| greater.contains(&length)) {
+                let place = self.sheet.place_of(row.index(), column);
+                self.out.notices.push(not_used(place, &format!("the remark \"{text}\"")));
+            }
+        }
     }
 
     /// The table's readings start at `first`.

@@ -180,3 +180,9 @@ fn a_replacement_noted_beside_several_surveys_is_put_where_the_wall_rises() {
     let renewed = all.readings.iter().filter(|reading| reading.replaced).map(|reading| reading.thickness);
     assert_eq!(renewed.collect::<Vec<_>>(), [8.5, 7.6]);
 }
+
+#[test]
+fn shift_jis_is_told_by_its_dates_where_it_has_no_kana() {
+    let bytes = b"CML,2019\x94N6\x8c\x8e18\x93\xfa (mm),2024\x94N9\x8c\x8e24\x93\xfa (mm)\n1,5.6,5.3";
+    assert_eq!(listed(&from_bytes(bytes)), "/1 2019-06-18 5.6; /1 2024-09-24 5.3");
+}

@@ -68,3 +68,9 @@ fn the_groups_of_a_pivot_table_are_components() {
     }
     assert!(crate::warns(&mean, "thinner-not-used") && !crate::warns(&least, "thinner-not-used"));
 }
+
+#[test]
+fn sensors_with_short_tags_are_places_of_their_own() {
+    let all = one("Timestamp,WT-1 Thickness (mm),WT-2 Thickness (mm)\n2024-01-01,8.1,9.4\n2024-06-01,8.05,8.9");
+    assert_eq!(all.locations().count(), 2);
+}

@@ -108,3 +108,13 @@ fn a_line_with_a_row_for_each_size_is_joined_by_both() {
     assert_eq!(margins(&with("Size")), "P-1:21 4.9/2.3; P-1:61 6.2/4.1; P-2:41 5.5/3");
     assert!(!crate::warns(&with("Size"), "several-limits") && crate::warns(&with("Bore"), "several-limits"));
 }
+
+#[test]
+fn an_exception_in_a_register_is_warned_of() {
+    let with = |exception: &str| {
+        let register = format!("Line|Tmin (mm)|Exceptions\nP-1|3.4|{exception}\nP-2|2.8|none");
+        crate::sheets(&[("Register", &register), ("UT", "Line|CML|2024-04-22 (mm)\nP-1|4|6.2\nP-2|1|5.5")])
+    };
+    assert!(crate::warns(&with("CML 4 (tee): 5.0"), "limit-not-used"));
+    assert!(!crate::warns(&with("CML 4 (tee): 3.0"), "limit-not-used"));
+}
