@@ -346,3 +346,11 @@ fn a_fall_of_far_more_than_any_rise_is_beyond_the_scatter() {
     let found = assess(&[("s.csv", &format!("location,age_years,thickness_mm,nominal_mm,minimum_mm\n{rows}"))]);
     assert!(first(&found).due.next_inspection_years < 1.001 * (2.52 - 1.2) / 0.15 / 2.0, "{:?}", first(&found).due);
 }
+
+#[test]
+fn a_recheck_that_reads_a_little_thick_does_not_erase_the_fall_that_it_bears_out() {
+    let wall = |age: f64| 10.0 - 0.06 * age - 0.27 * (age - 16.0).max(0.0);
+    let read = |_, age: f64| wall(age) + if age > 20.0 { 0.45 } else { 0.0 };
+    let found = assessed(8, &[4.0, 8.0, 12.0, 16.0, 20.0, 20.5], read);
+    assert!(lower(&found) < (wall(20.5) - 7.0) / 0.33, "{}", lower(&found));
+}

@@ -108,6 +108,8 @@ impl LastOffset {
 
         // One interval alone may be fast by an offset of its own, so the lesser of the last two rates counts.
         let as_before = rate_up_to(place, before, 1).min(rate_up_to(place, before, 2)).max(past_rate);
+        // But a recheck that is still nearly as thin has borne that interval out.
+        let as_before = as_before.max(rate_up_to(place, last, 2));
         let went_on = (before.value - as_before * years).min(last.value);
         hypotheses.push(account(self.last_is_thick, went_on, as_before));
 
