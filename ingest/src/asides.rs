@@ -19,12 +19,16 @@ const LONGEST_QUOTE: usize = 200;
 pub const MEND: &str = "If it is a reading, type it in as one. If it is a minimum, type it into a column headed \
                         \"Minimum allowed\"";
 
-/// Whether a number, in mm or in inches, would be a thinner wall than this reading, and is not its minimum.
+/// Whether a length in mm is under a reading, is at least this share of it, and is not its minimum.
+pub fn is_thinner_wall(length: f64, reading: &Reading, least_share: f64) -> bool {
+    let is_minimum = reading.minimum().is_some_and(|minimum| (minimum - length).abs() < SAME_LENGTH);
+    (least_share * reading.thickness..reading.thickness - SAME_LENGTH).contains(&length) && !is_minimum
+}
+
+/// Whether a number, in mm or in inches, would be a thinner wall than this reading.
 fn undercuts(number: Measure, reading: &Reading) -> bool {
-    let thinner = LEAST_SHARE * reading.thickness..reading.thickness - SAME_LENGTH;
-    let is_minimum = |length: f64| reading.minimum().is_some_and(|minimum| (minimum - length).abs() < SAME_LENGTH);
     let mut lengths = [1.0, INCH].into_iter().filter_map(|unit| number.length(unit));
-    lengths.any(|length| thinner.contains(&length) && !is_minimum(length))
+    lengths.any(|length| is_thinner_wall(length, reading, LEAST_SHARE))
 }
 
 fn thinnest<'r>(readings: impl Iterator<Item = &'r Reading>) -> Option<&'r Reading> {
@@ -41,9 +45,12 @@ fn quoted(text: &str) -> String {
 
 /// `readings` are the sheet's. Each comment that may shorten a life has its own warning, and the rest share one.
 pub fn audit_comments(sheet: &Sheet, readings: &[Reading]) -> Vec<Notice> {
+    if sheet.marks.comments.is_empty() {
+        return Vec::new();
+    }
     let comments = sheet.marks.comments.iter().filter(|comment| !comment.text.trim().is_empty());
     let mut by_row: HashMap<u32, Vec<&Reading>> = HashMap::default();
-    for reading in readings.iter().filter(|_| !sheet.marks.comments.is_empty()) {
+    for reading in readings {
         by_row.entry(reading.row).or_default().push(reading);
     }
     let mut notices = Vec::new();

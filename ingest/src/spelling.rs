@@ -1,8 +1,7 @@
 //! What is left of a name when its spelling is set aside, and the order of names.
 
 use crate::vocabulary::VOCABULARY;
-use crate::words::is_ideograph;
-use crate::words::{is_invisible, unaccented};
+use crate::words::{is_ideograph, is_invisible, unaccented};
 use std::cmp::Ordering;
 
 /// What is left of a name when spelling is set aside: `CML 7`, `cml-07` and `7` give the same.

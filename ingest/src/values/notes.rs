@@ -1,7 +1,7 @@
 //! Notes between and under the rows that tell of a thinner wall, or a greater minimum, than the table does.
 
 use super::Walk;
-use crate::asides::{LEAST_SHARE, MEND};
+use crate::asides::{LEAST_SHARE, MEND, is_thinner_wall};
 use crate::cells::{Row, Value};
 use crate::layout::{ReadingColumn, SAME_LENGTH};
 use crate::numbers::lengths_in;
@@ -11,6 +11,9 @@ use crate::spelling::key;
 use crate::vocabulary::{Role, VOCABULARY};
 use crate::words::words;
 use foldhash::HashMap;
+
+/// In a summary, a number under this share of the readings is a spread, and no wall.
+const GREATEST_SPREAD: f64 = 0.4;
 
 impl Walk<'_> {
     /// The table's readings start at `first`.
@@ -63,7 +66,9 @@ impl Walk<'_> {
             let name = self.sheet.value(row.cells[0].value);
             let is_thinner = |column: &&ReadingColumn| {
                 let length = row.get(column.column).and_then(|value| value.measure.length(column.scale.factor(unit)));
-                length.zip(thinnest.get(&column.column)).is_some_and(|(own, reading)| is_thinner_wall(own, reading))
+                length
+                    .zip(thinnest.get(&column.column))
+                    .is_some_and(|(own, reading)| is_thinner_wall(own, reading, GREATEST_SPREAD))
             };
             let Some(column) = self.layout.readings.iter().find(is_thinner).filter(|_| may_give_walls(name)) else {
                 continue;
@@ -97,14 +102,6 @@ fn may_give_walls(name: &Value) -> bool {
     let is_other_quantity = matches!(name.label().role(), Some(Role::Other | Role::Loss));
     let has_other_unit = text.ends_with(')') && name.label().wall_unit().is_none();
     !is_other_quantity && !has_other_unit && !says_foretold(&text) && !VOCABULARY.alarms.any_of(&words(&text))
-}
-
-/// Whether a length is under a reading, is not its minimum, and is too large for a spread.
-fn is_thinner_wall(length: f64, reading: &Reading) -> bool {
-    /// As a share of the reading.
-    const GREATEST_SPREAD: f64 = 0.4;
-    let is_minimum = reading.minimum().is_some_and(|minimum| (minimum - length).abs() < SAME_LENGTH);
-    (GREATEST_SPREAD * reading.thickness..reading.thickness - SAME_LENGTH).contains(&length) && !is_minimum
 }
 
 /// The keys of what may be names in a sentence: `F4`, `CML 7`, `elbow`. A bare number may be anything.
